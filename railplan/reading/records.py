@@ -1,0 +1,243 @@
+"""Marshmallow schemas and fields for objects and lists, which report every fault at once."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, TypeVar
+
+from marshmallow import EXCLUDE, Schema, ValidationError, fields
+from marshmallow.error_store import merge_errors
+from marshmallow.schema import SchemaMeta
+
+from railplan.errors import Fault
+from railplan.reading.fields import Instant, Stamp, settings
+from railplan.reading.scalars import shown, whole_characters
+from railplan.reading.scope import MAX_FAULTS, ids_in, scope
+
+T = TypeVar("T")
+Path = tuple[str | int, ...]
+Found = Iterator[tuple[Path, str]]
+"""What a rule yields: where the fault is, in JSON names from the record down, and its cause."""
+
+
+def rule(*needs: str) -> Callable[[T], T]:
+    """Marks a method that checks fields against each other.
+
+    It is called with the fields named, whenever those were read, whatever else was faulty. In a
+    list, None stands for a faulty item: loop with `sound`.
+    """
+
+    def mark(method: T) -> T:
+        method.needs = needs  # type: ignore[attr-defined]
+        return method
+
+    return mark
+
+
+def sound(items: Sequence[T | None]) -> Iterator[tuple[int, T]]:
+    return ((index, item) for index, item in enumerate(items) if item is not None)
+
+
+class Record(Schema):
+    """A JSON object, read into the frozen dataclass `builds` (a dict when there is none)."""
+
+    builds: ClassVar[Callable[..., Any]] = dict
+
+    def __init__(self, **keywords: Any) -> None:
+        super().__init__(**keywords)
+        self._by_key = {field.data_key or name: field for name, field in self.fields.items()}
+        members = (member for cls in type(self).__mro__ for member in vars(cls).values())
+        self._rules = [member for member in members if hasattr(member, "needs")]
+
+    def load(self, data: Any, **_: Any) -> Any:
+        if not isinstance(data, Mapping):
+            raise ValidationError(f"Expected an object, got {shown(data)}.")
+        errors: Any = self._key_faults(data)
+        given = {k: v for k, v in data.items() if v is not None or self._takes_null(k)}
+        try:
+            values = super().load(given, unknown=EXCLUDE)
+        except ValidationError as error:
+            errors = merge_errors(errors, error.messages)
+            values = error.valid_data
+        for path, message in self._broken_rules(values):
+            errors = merge_errors(errors, _nested(path, message))
+        if errors:
+            raise ValidationError(errors)
+        return type(self).builds(**values)
+
+    def _takes_null(self, key: str) -> bool:
+        field = self._by_key.get(key)
+        return field is not None and (field.allow_none or field.required)
+
+    def _key_faults(self, data: Mapping[Any, Any]) -> dict[str, list[str]]:
+        faults = {key: ["Given twice in one object."] for key in getattr(data, "repeated", ())}
+        for key in [key for key in data if key not in self._by_key][:MAX_FAULTS]:
+            hint = scope().hint(str(key), self._by_key, cutoff=0)
+            faults.setdefault(str(key), []).append(f"Unknown field.{hint}")
+        return faults
+
+    def _broken_rules(self, values: dict[str, Any]) -> Found:
+        for method in self._rules:
+            if all(name in values for name in method.needs):
+                yield from method(self, *(values[name] for name in method.needs))
+
+
+class _StampInstants(SchemaMeta):
+    @classmethod
+    def get_declared_fields(cls, *args: Any, **kwargs: Any) -> dict[str, fields.Field[Any]]:
+        declared = {}
+        for name, field in super().get_declared_fields(*args, **kwargs).items():
+            declared[name] = field
+            if isinstance(field, Instant):
+                key = field.data_key or name
+                stamp = Stamp(f"`{key}` by the clock", derived=True, nullable=field.allow_none)
+                stamp.attribute = name
+                declared[f"{key}_at"] = stamp
+        return declared
+
+
+class PlanRecord(Record, metaclass=_StampInstants):
+    """A record that results show, from a dict or an object. Each instant `x` gains its `x_at`."""
+
+
+class One(fields.Nested):
+    """A nested record. See `settings` for the keywords."""
+
+    def __init__(self, record: type[Record], doc: str = "", **keywords: Any) -> None:
+        super().__init__(record, **settings(doc, **keywords))
+
+    def _deserialize(self, value: Any, attr: Any, data: Any, *_: Any, **__: Any) -> Any:
+        return self.schema.load(value)
+
+
+class Items(fields.List[Any]):
+    """A list of records or values, read into a tuple.
+
+    `most` is the stated limit on its length. The `id` of records that have one must differ;
+    so must values, with `unique`.
+    """
+
+    def __init__(
+        self,
+        of: type[Record] | fields.Field[Any],
+        doc: str = "",
+        *,
+        least: int = 0,
+        most: int | None = None,
+        unique: bool = False,
+        **keywords: Any,
+    ) -> None:
+        super().__init__(One(of) if isinstance(of, type) else of, **settings(doc, **keywords))
+        self.least, self.most, self.unique = least, most, unique
+        self.has_ids = isinstance(of, type) and "id" in of._declared_fields
+
+    def _deserialize(self, value: Any, attr: Any, data: Any, **_: Any) -> Any:
+        self._check_length(value)
+        items: list[Any] = []
+        errors: dict[int, Any] = {}
+        within = scope()
+        for index, raw in enumerate(value):
+            try:
+                items.append(self.inner.deserialize(raw))
+            except ValidationError as error:
+                items.append(None)
+                errors[index] = error.messages
+                within.faults += 1
+                if within.faults > 3 * MAX_FAULTS and not within.lenient:
+                    break
+        for index, message in self._repeats(value, items):
+            errors[index] = merge_errors(errors.get(index), message)
+        if errors and not within.lenient:
+            raise ValidationError(errors, valid_data=items)
+        return tuple(item for index, item in enumerate(items) if index not in errors)
+
+    def _check_length(self, value: Any) -> None:
+        if not isinstance(value, list | tuple):
+            raise ValidationError(f"Expected a list, got {shown(value)}.")
+        if len(value) < self.least:
+            raise ValidationError(f"Needs at least {self.least} in the list; got {len(value)}.")
+        if self.most is not None and len(value) > self.most:
+            raise ValidationError(f"The limit is {self.most:,} in this list; got {len(value):,}.")
+
+    def _repeats(self, raw: Sequence[Any], items: list[Any]) -> Iterator[tuple[int, Any]]:
+        if self.has_ids:
+            for index, first in repeated(ids_in(raw)):
+                name = shown(raw[index]["id"])
+                yield index, {"id": [f"Duplicate id {name}: item {first} has it too."]}
+        elif self.unique:
+            for index, first in repeated(sound(items)):
+                yield index, [f"Duplicate of item {first}: {shown(raw[index])}."]
+
+
+class Entries(fields.Dict):
+    """An object whose keys are ids, read into a dict."""
+
+    def __init__(
+        self, keys: fields.Field[Any], values: fields.Field[Any], doc: str = "", **keywords: Any
+    ) -> None:
+        super().__init__(keys=keys, values=values, **settings(doc, **keywords))
+
+    def _deserialize(self, value: Any, attr: Any, data: Any, **_: Any) -> dict[Any, Any]:
+        if not isinstance(value, Mapping):
+            raise ValidationError(f"Expected an object, got {shown(value)}.")
+        assert self.key_field
+        assert self.value_field
+        entries: dict[Any, Any] = {}
+        errors: Any = {
+            key: ["Given twice in one object."] for key in getattr(value, "repeated", ())
+        }
+        for key, raw in value.items():
+            try:
+                name = self.key_field.deserialize(key)
+                if name in entries:
+                    raise ValidationError("Given twice in one object.")
+                entries[name] = self.value_field.deserialize(raw)
+            except ValidationError as error:
+                errors[key] = error.messages
+                if len(errors) > MAX_FAULTS:
+                    break
+        if errors:
+            raise ValidationError(errors)
+        return entries
+
+
+@dataclass(frozen=True)
+class Window:
+    """From `start`, included, to `end`, excluded."""
+
+    start: int
+    end: int
+
+
+class WindowSchema(Record):
+    builds: ClassVar[Callable[..., Any]] = Window
+    start = Instant("Its first instant", key="from")
+    end = Instant("The first instant after it", key="to")
+
+    @rule("start", "end")
+    def runs_forward(self, start: int, end: int) -> Found:
+        if end <= start:
+            yield ("to",), "Must be later than `from`."
+
+
+def repeated(keys: Iterable[tuple[int, Any]]) -> Iterator[tuple[int, int]]:
+    """For a rule against duplicates: each index whose key came before, with that first index."""
+    first: dict[Any, int] = {}
+    return ((i, first[key]) for i, key in keys if first.setdefault(key, i) != i)
+
+
+def _nested(path: Path, message: str) -> Any:
+    return {path[0]: _nested(path[1:], message)} if path else [message]
+
+
+def faults_in(messages: Any, pointer: str = "") -> Iterator[Fault]:
+    """Marshmallow's nested messages, each with its JSON Pointer."""
+    if isinstance(messages, dict):
+        for key, inner in messages.items():
+            own = key == "_schema" and not str(inner).startswith("['Unknown field")
+            step = whole_characters(str(key)[:200]).replace("~", "~0").replace("/", "~1")
+            yield from faults_in(inner, pointer if own else f"{pointer}/{step}")
+    elif isinstance(messages, list):
+        for inner in messages:
+            yield from faults_in(inner, pointer)
+    else:
+        yield Fault(pointer, str(messages))
