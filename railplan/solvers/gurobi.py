@@ -1,0 +1,117 @@
+"""Runs a model on Gurobi. Everything about its licence is here."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import gurobipy
+from gurobipy import GRB
+
+from railplan.errors import SolveError
+from railplan.solvers.interface import Controls, Relay, Solution, SolverUnavailable, Status, finite
+from railplan.solvers.model import Model, ModelTooLarge
+
+VERSION = ".".join(map(str, gurobipy.gurobi.version()))
+_FREE_SIZE = 2000  # variables or rows, under the licence that gurobipy comes with
+
+
+def solve(model: Model, controls: Controls) -> Solution:
+    try:
+        with _environment() as environment, gurobipy.Model(env=environment) as native:
+            _refuse_unlicensed_size(environment, model)
+            variables = _load(native, model, controls)
+            _configure(native, controls)
+            _optimize(native, variables, controls)
+            return _solution(native, variables)
+    except gurobipy.GurobiError as error:
+        if error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED:
+            raise ModelTooLarge(
+                f"The model has {len(model.names):,} variables and {len(model.rows):,} rows, too "
+                f"large for the size-limited Gurobi licence ({_FREE_SIZE:,} of each). Use the "
+                'solver "auto" or "highs", or install a full licence (GRB_LICENSE_FILE).'
+            ) from None
+        raise SolveError(f"Gurobi failed: {error}") from error
+
+
+@contextmanager
+def _environment() -> Iterator[gurobipy.Env]:
+    # One for each solve, so that a token licence is never held by an idle worker.
+    with gurobipy.Env(empty=True) as environment:
+        environment.setParam("OutputFlag", 0)  # before the start, or it prints a banner
+        try:
+            environment.start()
+        except gurobipy.GurobiError as error:
+            raise SolverUnavailable(
+                f'Gurobi has no usable licence ({error}). Use the solver "auto" or "highs", '
+                "or install a licence (GRB_LICENSE_FILE)."
+            ) from None
+        yield environment
+
+
+def _refuse_unlicensed_size(environment: gurobipy.Env, model: Model) -> None:
+    """Asks the licence with an empty model, to spare loading a large one for nothing."""
+    if max(len(model.names), len(model.rows)) > _FREE_SIZE:
+        with gurobipy.Model(env=environment) as probe:
+            probe.addVars(_FREE_SIZE + 1)
+            probe.optimize()
+
+
+def _load(native: gurobipy.Model, model: Model, controls: Controls) -> list[gurobipy.Var]:
+    kinds = [GRB.INTEGER if whole else GRB.CONTINUOUS for whole in model.integral]
+    indices = range(len(kinds))
+    added = native.addVars(indices, lb=model.lower, ub=model.upper, obj=model.costs, vtype=kinds)
+    variables = list(added.values())
+    for row in model.rows:
+        terms = gurobipy.LinExpr(row.coefficients, [variables[c] for c in row.columns])
+        native.addLConstr(terms, row.sense, row.side)
+    native.ModelSense = GRB.MAXIMIZE if model.maximise else GRB.MINIMIZE
+    native.ObjCon = model.offset
+    for variable, value in controls.start.items():
+        variables[variable].Start = value
+    return variables
+
+
+def _configure(native: gurobipy.Model, controls: Controls) -> None:
+    parameters: dict[str, object] = {
+        "LogToConsole": 0,
+        "OutputFlag": int(controls.on_log is not None),
+        "TimeLimit": controls.seconds,
+        "MIPGap": controls.gap,
+        "MIPGapAbs": 1e-7,
+        "IntFeasTol": 1e-7,
+        "Threads": controls.threads,
+        "Seed": controls.seed,
+        **controls.parameters.get("gurobi", {}),
+    }
+    for name, value in parameters.items():
+        native.setParam(name, value)  # type: ignore[call-overload]
+
+
+def _optimize(native: gurobipy.Model, variables: list[gurobipy.Var], controls: Controls) -> None:
+    relay = Relay(controls)
+
+    def callback(_: gurobipy.Model, where: int) -> None:
+        if where == GRB.Callback.MESSAGE:
+            relay.call(controls.on_log, native.cbGet(GRB.Callback.MSG_STRING))
+        elif where == GRB.Callback.MIPSOL and controls.on_solution:
+            relay.call(controls.on_solution, native.cbGetSolution(variables))
+        elif where == GRB.Callback.MIP:
+            relay.bound(native.cbGet(GRB.Callback.MIP_OBJBND))
+        if relay.should_stop():
+            native.terminate()
+
+    native.optimize(callback)
+    relay.finish()
+
+
+def _solution(native: gurobipy.Model, variables: list[gurobipy.Var]) -> Solution:
+    nodes, iterations = int(native.NodeCount), int(native.IterCount)
+    # Our objectives are all bounded, so "infeasible or unbounded" means infeasible.
+    if native.Status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD):
+        return Solution("infeasible", nodes=nodes, iterations=iterations)
+    optimal = native.Status == GRB.OPTIMAL
+    bound = finite(native.ObjBound) if native.IsMIP else native.ObjVal if optimal else None
+    if not native.SolCount:
+        return Solution("unknown", bound=bound, nodes=nodes, iterations=iterations)
+    values = native.getAttr("X", variables)
+    status: Status = "optimal" if optimal else "feasible"
+    return Solution(status, values, native.ObjVal, bound, nodes, iterations)

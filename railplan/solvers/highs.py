@@ -1,0 +1,116 @@
+"""Runs a model on HiGHS."""
+
+import threading
+from itertools import accumulate, chain
+from math import inf
+
+import highspy
+import numpy as np
+from highspy import HighsModelStatus
+
+from railplan.errors import SolveError
+from railplan.solvers.interface import Controls, Relay, Solution, Status, finite
+from railplan.solvers.model import Model
+
+VERSION = highspy.Highs().version()
+
+_pool = threading.local()  # HiGHS keeps one pool for each calling thread, sized at first use
+_STOPPED = (
+    HighsModelStatus.kOptimal,
+    HighsModelStatus.kTimeLimit,
+    HighsModelStatus.kInterrupt,
+    HighsModelStatus.kSolutionLimit,
+    HighsModelStatus.kIterationLimit,
+    HighsModelStatus.kObjectiveTarget,
+    HighsModelStatus.kUnknown,
+)
+
+
+def solve(model: Model, controls: Controls) -> Solution:
+    if getattr(_pool, "threads", controls.threads) != controls.threads:
+        highspy.Highs.resetGlobalScheduler(True)
+    _pool.threads = controls.threads
+    native, relay = highspy.Highs(), Relay(controls)
+    try:
+        _configure(native, controls)
+        _listen(native, controls, relay)
+        _load(native, model, controls)
+        native.run()
+        relay.finish()
+        return _solution(native, any(model.integral))
+    finally:
+        native.clearCallbacks()  # they refer back to it, and would keep its memory
+        native.clear()
+
+
+def _configure(native: highspy.Highs, controls: Controls) -> None:
+    options: dict[str, object] = {
+        "log_to_console": False,
+        "output_flag": controls.on_log is not None,
+        "time_limit": float(controls.seconds),
+        "mip_rel_gap": float(controls.gap),
+        "mip_abs_gap": 1e-7,
+        "threads": controls.threads,
+        "random_seed": controls.seed,
+        **controls.parameters.get("highs", {}),
+    }
+    for name, value in options.items():
+        if native.setOptionValue(name, value) == highspy.HighsStatus.kError:  # type: ignore[arg-type]
+            raise SolveError(f"HiGHS refused the option {name} = {value}.")
+
+
+def _listen(native: highspy.Highs, controls: Controls, relay: Relay) -> None:
+    def poll(event: highspy.HighsCallbackEvent) -> None:
+        relay.bound(event.data_out.mip_dual_bound)
+        event.interrupt(relay.should_stop())
+
+    native.cbMipInterrupt.subscribe(poll)  # the only callback from which it is safe to stop
+    if controls.on_log:
+        native.cbLogging.subscribe(lambda event: relay.call(controls.on_log, event.message))
+    if controls.on_solution:
+        native.cbMipImprovingSolution.subscribe(
+            lambda event: relay.call(controls.on_solution, event.data_out.mip_solution.tolist())
+        )
+
+
+def _load(native: highspy.Highs, model: Model, controls: Controls) -> None:
+    rows = model.rows
+    starts = np.fromiter(accumulate((len(row.columns) for row in rows), initial=0), np.int32)
+    status = native.passModel(
+        len(model.names),
+        len(rows),
+        int(starts[-1]),
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMaximize if model.maximise else highspy.ObjSense.kMinimize),
+        model.offset,
+        np.array(model.costs, np.float64),
+        np.array(model.lower, np.float64),
+        np.array(model.upper, np.float64),
+        np.array([-inf if row.sense == "<" else row.side for row in rows], np.float64),
+        np.array([inf if row.sense == ">" else row.side for row in rows], np.float64),
+        starts,
+        np.fromiter(chain.from_iterable(row.columns for row in rows), np.int32),
+        np.fromiter(chain.from_iterable(row.coefficients for row in rows), np.float64),
+        np.array(model.integral, np.int32),
+    )
+    if status == highspy.HighsStatus.kError:
+        raise SolveError("HiGHS refused the model: its numbers are too far apart in size.")
+    if start := controls.start:
+        columns, values = np.fromiter(start, np.int32), np.fromiter(start.values(), np.float64)
+        native.setSolution(len(start), columns, values)
+
+
+def _solution(native: highspy.Highs, integral: bool) -> Solution:
+    ended, info = native.getModelStatus(), native.getInfo()
+    nodes, iterations = max(info.mip_node_count, 0), max(info.simplex_iteration_count, 0)
+    # Our objectives are all bounded, so "unbounded or infeasible" means infeasible.
+    if ended in (HighsModelStatus.kInfeasible, HighsModelStatus.kUnboundedOrInfeasible):
+        return Solution("infeasible", nodes=nodes, iterations=iterations)
+    if ended not in _STOPPED:
+        raise SolveError(f"HiGHS failed: {native.modelStatusToString(ended)}.")
+    optimal, objective = ended == HighsModelStatus.kOptimal, info.objective_function_value
+    bound = finite(info.mip_dual_bound) if integral else objective if optimal else None
+    if info.primal_solution_status != highspy.kSolutionStatusFeasible:
+        return Solution("unknown", bound=bound, nodes=nodes, iterations=iterations)
+    status: Status = "optimal" if optimal else "feasible"
+    return Solution(status, native.getSolution().col_value, objective, bound, nodes, iterations)

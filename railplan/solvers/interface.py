@@ -1,0 +1,85 @@
+"""What goes into a solver and what comes out, the same for all of them."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from railplan.errors import SolveError
+
+Values = Sequence[float]
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+class SolverUnavailable(SolveError):
+    """The solver is not allowed here, not installed or not licensed."""
+
+
+@dataclass(frozen=True)
+class Controls:
+    seconds: float
+    gap: float = 0
+    threads: int = 1
+    seed: int = 0
+    start: Mapping[int, float] = field(default_factory=dict)  # may leave variables out
+    parameters: Mapping[str, Mapping[str, object]] = field(default_factory=dict)  # by solver
+    on_solution: Callable[[Values], None] | None = None
+    on_bound: Callable[[float], None] | None = None
+    on_log: Callable[[str], None] | None = None
+    should_stop: Callable[[], bool] = lambda: False
+
+
+@dataclass(frozen=True)
+class Solution:
+    """`optimal` and `infeasible` speak of the model given, which may not be the whole problem."""
+
+    status: Status
+    values: Values | None = None
+    objective: float | None = None
+    bound: float | None = None
+    nodes: int = 0
+    iterations: int = 0
+
+
+@dataclass
+class Source:
+    """What produced a plan: a result's statistics."""
+
+    solver: str
+    solver_version: str
+    method: str
+    reason: str | None = None  # why `auto` chose it
+    variables: int | None = None
+    constraints: int | None = None
+    nodes: int | None = None
+    iterations: int | None = None
+
+
+class Relay:
+    """Calls Python from inside a native solver, which would swallow an error or choke on it.
+    The first error stops the solver, and `finish` raises it."""
+
+    def __init__(self, controls: Controls) -> None:
+        self._controls = controls
+        self._error: BaseException | None = None
+
+    def call(self, action: Callable[..., object] | None, *arguments: object) -> None:
+        try:
+            if action and self._error is None:
+                action(*arguments)
+        except BaseException as error:
+            self._error = error
+
+    def bound(self, value: float) -> None:
+        if finite(value) is not None:
+            self.call(self._controls.on_bound, value)
+
+    def should_stop(self) -> bool:
+        return self._error is not None or self._controls.should_stop()
+
+    def finish(self) -> None:
+        if self._error:
+            raise self._error
+
+
+def finite(value: float) -> float | None:
+    return value if abs(value) < 1e29 else None

@@ -1,0 +1,111 @@
+"""A mixed-integer linear model, written once for every solver."""
+
+from collections.abc import Callable, Collection, Iterable, Iterator
+from copy import copy
+from math import inf
+from typing import Literal, NamedTuple
+
+from railplan.errors import SolveError
+from railplan.findings import Rule
+
+MAX_ENTRIES = 3_000_000
+"""Variables, rows and coefficients together: the stated limit on the size of a MILP."""
+
+Name = tuple[object, ...]
+"""A word and what it is indexed by, such as `("load", client.id, day)`. Only exports spell it."""
+Terms = Iterable[tuple[int, float]]
+"""Pairs of variable and coefficient. A variable may come more than once."""
+Sense = Literal["<", ">", "="]
+
+
+class ModelTooLarge(SolveError):
+    """The model is past `MAX_ENTRIES`, or past what the Gurobi licence allows."""
+
+
+class Row(NamedTuple):
+    name: Name
+    columns: list[int]
+    coefficients: list[float]
+    sense: Sense
+    side: float
+    rule: Rule | None
+
+
+class Model:
+    """Variables are their indices. A row with a `rule` can be named in a conflict; the other rows
+    and the variables' bounds are taken as given there."""
+
+    def __init__(self, maximise: bool = False, checkpoint: Callable[[], None] = lambda: None):
+        self.maximise = maximise
+        self.offset = 0.0
+        self.names: list[Name] = []
+        self.lower: list[float] = []
+        self.upper: list[float] = []
+        self.costs: list[float] = []
+        self.integral: list[bool] = []
+        self.rows: list[Row] = []
+        self._checkpoint = checkpoint
+        self._entries = self._next_check = 0
+
+    def continuous(self, name: Name, lower: float = 0, upper: float = inf, cost: float = 0) -> int:
+        self._grow(1)
+        self.names.append(name)
+        self.lower.append(lower)
+        self.upper.append(upper)
+        self.costs.append(cost)
+        self.integral.append(False)
+        return len(self.names) - 1
+
+    def integer(self, name: Name, lower: float = 0, upper: float = inf, cost: float = 0) -> int:
+        variable = self.continuous(name, lower, upper, cost)
+        self.integral[variable] = True
+        return variable
+
+    def binary(self, name: Name, cost: float = 0) -> int:
+        return self.integer(name, 0, 1, cost)
+
+    def at_most(self, name: Name, terms: Terms, side: float, rule: Rule | None = None) -> None:
+        self._add_row(name, terms, "<", side, rule)
+
+    def at_least(self, name: Name, terms: Terms, side: float, rule: Rule | None = None) -> None:
+        self._add_row(name, terms, ">", side, rule)
+
+    def equal(self, name: Name, terms: Terms, side: float, rule: Rule | None = None) -> None:
+        self._add_row(name, terms, "=", side, rule)
+
+    def rules(self) -> list[Rule]:
+        return list(dict.fromkeys(row.rule for row in self.rows if row.rule))
+
+    def keeping(self, rules: Collection[Rule]) -> "Model":
+        """The question whether these rules can all hold: no objective, and no other rule."""
+        kept, relaxed = set(rules), copy(self)
+        relaxed.costs = [0] * len(self.costs)
+        relaxed.rows = [row for row in self.rows if row.rule is None or row.rule in kept]
+        return relaxed
+
+    def _add_row(
+        self, name: Name, terms: Terms, sense: Sense, side: float, rule: Rule | None
+    ) -> None:
+        merged: dict[int, float] = {}
+        for variable, coefficient in terms:
+            merged[variable] = merged.get(variable, 0) + coefficient
+        columns = [variable for variable, coefficient in merged.items() if coefficient]
+        self._grow(1 + len(columns))
+        self.rows.append(Row(name, columns, [merged[c] for c in columns], sense, side, rule))
+
+    def _grow(self, entries: int) -> None:
+        self._entries += entries
+        if self._entries < self._next_check:
+            return
+        self._next_check = self._entries + 10_000
+        self._checkpoint()
+        if self._entries > MAX_ENTRIES:
+            raise ModelTooLarge(
+                f"The MILP for this problem is past the limit of {MAX_ENTRIES:,} variables, rows "
+                'and coefficients. Use the solver "auto", or split the problem.'
+            )
+
+
+def total(variables: Iterable[int], coefficient: float = 1) -> Iterator[tuple[int, float]]:
+    """The terms of a plain sum."""
+    return ((variable, coefficient) for variable in variables)
