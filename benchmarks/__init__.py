@@ -1,0 +1,1 @@
+"""Speed and quality, measured from submit to result. Run `make bench`."""

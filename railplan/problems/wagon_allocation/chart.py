@@ -1,0 +1,81 @@
+"""A wagon allocation for people."""
+
+from typing import Any
+
+from railplan.clock import DAY, moment
+from railplan.problems.kind import Shown
+from railplan.problems.wagon_allocation.schema import Problem
+from railplan.views.parts import Headline, Stacks, Table, Unit, View
+
+
+def view(shown: Shown[Problem]) -> View:
+    metrics = shown.metrics
+    asked = sum(client["tonnes_asked"] for client in metrics["clients"])
+    headlines = [
+        Headline("Wagons loaded", metrics["wagons"]),
+        Headline("Tonnes carried", metrics["tonnes"]),
+        Headline("Demand served", metrics["tonnes"] / asked if asked else 1, "share"),
+    ]
+    charts = [_loads_chart(shown, pool) for pool in metrics["pools"]]
+    return View(headlines, charts, [_loads(shown), _clients(shown), *_values(shown), _pools(shown)])
+
+
+def _loads_chart(shown: Shown[Problem], pool: dict[str, Any]) -> Stacks:
+    days, start = shown.problem.days, shown.start
+    series = {c.id: [0.0] * days for c in shown.problem.clients if c.pool == pool["id"]}
+    for load in shown.plan["loads"]:
+        if load["client"] in series:
+            series[load["client"]][load["day"] - 1] = load["wagons"]
+    names = [f"{moment(start, d * DAY):%d %b}" if start else f"Day {d + 1}" for d in range(days)]
+    there = [day["available"] for day in pool["days"]]
+    title = f"Loads by day and client: {pool['id']}"
+    return Stacks(title, "wagons", names, {**series}, there, "wagons there")
+
+
+def _loads(shown: Shown[Problem]) -> Table:
+    columns: dict[str, Unit] = {
+        "client": "text",
+        "day": "number",
+        "wagons": "number",
+        "tonnes": "number",
+    }
+    rows = [[load[name] for name in columns] for load in shown.plan["loads"]]
+    if shown.start:
+        columns["date"] = "instant"
+        rows = [[*row, (row[1] - 1) * DAY] for row in rows]
+    return Table("Loads", columns, rows, key=2)
+
+
+def _clients(shown: Shown[Problem]) -> Table:
+    reasons = {row["id"]: row["message"] for row in (shown.explanation or {}).get("clients", ())}
+    figures: dict[str, Unit] = {
+        "wagons": "number",
+        "tonnes_asked": "number",
+        "tonnes_served": "number",
+        "share": "share",
+        "margin": "number",
+    }
+    rows = [
+        [client["id"], *(client[name] for name in figures), reasons.get(client["id"])]
+        for client in shown.metrics["clients"]
+    ]
+    return Table("Clients", {"client": "text", **figures, "what_stops_it": "text"}, rows)
+
+
+def _values(shown: Shown[Problem]) -> list[Table]:
+    pools = (shown.explanation or {}).get("pools", ())
+    rows = [[pool["id"], pool["one_more_wagon"], pool["message"]] for pool in pools]
+    columns: dict[str, Unit] = {"pool": "text", "would_earn": "number", "note": "text"}
+    return [Table("One more wagon", columns, rows)] if rows else []
+
+
+def _pools(shown: Shown[Problem]) -> Table:
+    figures: dict[str, Unit] = dict.fromkeys(
+        ("day", "available", "loaded", "idle", "released"), "number"
+    )
+    rows = [
+        [pool["id"], *(day[name] for name in figures)]
+        for pool in shown.metrics["pools"]
+        for day in pool["days"]
+    ]
+    return Table("Pools", {"pool": "text", **figures}, rows, key=2)

@@ -1,0 +1,169 @@
+"""The MILP: whole loads, an on/off switch for minimum lots, and a stock balance."""
+
+from collections.abc import Iterator
+from math import ceil, floor, inf
+
+from railplan.findings import Rule
+from railplan.problems.wagon_allocation.plan import Load, Plan
+from railplan.problems.wagon_allocation.schema import Client, Limit, Pool, Problem
+from railplan.solvers.interface import Values
+from railplan.solvers.model import Model, total
+from railplan.words import count, number
+
+_ROUNDING = 1e-7  # tonnes
+
+
+def wagons_asked(client: Client) -> int:
+    return floor((client.demand_tonnes + _ROUNDING) / client.tonnes_per_wagon)
+
+
+def wagons_committed(client: Client) -> int:
+    return ceil((client.min_tonnes - _ROUNDING) / client.tonnes_per_wagon)
+
+
+class Allocation:
+    """With `diagnosing`, no bound on a variable hides a rule, so that conflicts can name each."""
+
+    def __init__(self, problem: Problem, model: Model, diagnosing: bool = False) -> None:
+        self.problem, self.model, self._diagnosing = problem, model, diagnosing
+        self._days = range(1, problem.days + 1)
+        self._clients = {client.id: client for client in problem.clients}
+        self._most = self._daily_most()
+        self.load: dict[tuple[str, int], int] = {}
+        self.loading: dict[tuple[str, int], int] = {}
+        for client in problem.clients:
+            self._add_loads(client)
+        for client in problem.clients:
+            self._keep_contract(client)
+            self._keep_tonnage(client)
+            self._keep_daily_most(client)
+            self._keep_min_lot(client)
+        for limit in problem.limits:
+            self._share(limit)
+        for pool in problem.pools:
+            self._balance(pool)
+
+    def decode(self, values: Values) -> Plan:
+        loads = (Load(*key, round(values[variable])) for key, variable in self.load.items())
+        return Plan(tuple(load for load in loads if load.wagons))
+
+    def encode(self, plan: Plan) -> dict[int, float]:
+        wagons = {(load.client, load.day): load.wagons for load in plan.loads}
+        loads = {variable: wagons.get(key, 0) for key, variable in self.load.items()}
+        return {**loads, **{on: int(wagons.get(key, 0) > 0) for key, on in self.loading.items()}}
+
+    def _daily_most(self) -> dict[str, int]:
+        if self._diagnosing:
+            return {client.id: self._most_needed(client) for client in self.problem.clients}
+        fleets = {pool.id: sum(pool.arrivals) for pool in self.problem.pools}
+        most = {c.id: min(wagons_asked(c), fleets[c.pool]) for c in self.problem.clients}
+        for client, cap in self._daily_caps():
+            most[client] = min(most[client], cap)
+        return most
+
+    def _most_needed(self, client: Client) -> int:
+        """With the pool's rule a load is within its fleet; without, no rule asks for more."""
+        fleet = sum(sum(pool.arrivals) for pool in self.problem.pools if pool.id == client.pool)
+        contract = client.contract.wagons if client.contract else 0
+        return max(fleet, client.min_lot, contract, wagons_committed(client))
+
+    def _daily_caps(self) -> Iterator[tuple[str, int]]:
+        for client in self.problem.clients:
+            if client.max_per_day is not None:
+                yield client.id, client.max_per_day
+        for limit in self.problem.limits:
+            for name in limit.clients:
+                if limit.max_wagons_per_day is not None:
+                    yield name, limit.max_wagons_per_day
+                if limit.max_tonnes_per_day is not None:
+                    tonnes = limit.max_tonnes_per_day + _ROUNDING
+                    yield name, floor(tonnes / self._clients[name].tonnes_per_wagon)
+
+    def _add_loads(self, client: Client) -> None:
+        most, worth = self._most[client.id], self.problem.worth(client)
+        for day in self._days:
+            self.load[client.id, day] = self.model.integer(("load", client.id, day), 0, most, worth)
+            if client.min_lot > 1:
+                self.loading[client.id, day] = self.model.binary(("loading", client.id, day))
+
+    def _keep_contract(self, client: Client) -> None:
+        if client.contract is None or not client.contract.wagons:
+            return
+        wagons, span = client.contract.wagons, client.contract.every_days
+        needs = f"{count(wagons, 'wagon')} in every {count(span, 'day')}"
+        rule = Rule("contract", f"{client.id}'s contract needs {needs}.", (client.id,))
+        for first in range(1, self.problem.days - span + 2):
+            days = [(client.id, day) for day in range(first, first + span)]
+            loads = total(self.load[key] for key in days)
+            self.model.at_least(("contract", client.id, first), loads, wagons, rule)
+            if client.min_lot > 1 and not self._diagnosing:  # implied, but tightens the relaxation
+                fewest = ceil(wagons / max(1, self._most[client.id]))
+                switches = total(self.loading[key] for key in days)
+                self.model.at_least(("contract_days", client.id, first), switches, fewest)
+
+    def _keep_tonnage(self, client: Client) -> None:
+        loads = list(total(self.load[client.id, day] for day in self._days))
+        name, asked, least = client.id, wagons_asked(client), wagons_committed(client)
+        if least > 0:
+            tonnes = f"{number(client.min_tonnes)} t ({count(least, 'wagon')})"
+            rule = Rule("min_tonnes", f"{name} must get at least {tonnes}.", (name,))
+            self.model.at_least(("min_tonnes", name), loads, least, rule)
+        tonnes = f"{number(client.demand_tonnes)} t ({count(asked, 'whole wagon')})"
+        rule = Rule("demand", f"{name} has only {tonnes} to ship.", (name,))
+        self.model.at_most(("demand", name), loads, asked, rule)
+
+    def _keep_daily_most(self, client: Client) -> None:
+        if client.max_per_day is None or not self._diagnosing:
+            return
+        message = f"{client.id} can load only {count(client.max_per_day, 'wagon')} a day."
+        rule = Rule("max_per_day", message, (client.id,))
+        for day in self._days:
+            load = [(self.load[client.id, day], 1)]
+            self.model.at_most(("max_per_day", client.id, day), load, client.max_per_day, rule)
+
+    def _keep_min_lot(self, client: Client) -> None:
+        if client.min_lot <= 1:
+            return
+        message = f"{client.id} loads at least {client.min_lot} wagons on any day that it loads."
+        rule, most = Rule("min_lot", message, (client.id,)), self._most[client.id]
+        for day in self._days:
+            load, on = self.load[client.id, day], self.loading[client.id, day]
+            lot = [(load, 1), (on, -client.min_lot)]
+            self.model.at_least(("min_lot", client.id, day), lot, 0, rule)
+            self.model.at_most(("switch", client.id, day), [(load, 1), (on, -most)], 0)
+
+    def _share(self, limit: Limit) -> None:
+        sizes = {name: self._clients[name].tonnes_per_wagon for name in limit.clients}
+        for word, most, weights, unit in (
+            ("max_wagons_per_day", limit.max_wagons_per_day, dict.fromkeys(sizes, 1), "wagon"),
+            ("max_tonnes_per_day", limit.max_tonnes_per_day, sizes, "tonne"),
+        ):
+            if most is None:
+                continue
+            rule = Rule(word, f"{limit.id} takes only {count(most, unit)} a day.", (limit.id,))
+            for day in self._days:
+                terms = ((self.load[name, day], weight) for name, weight in weights.items())
+                self.model.at_most((word, limit.id, day), terms, most, rule)
+
+    def _balance(self, pool: Pool) -> None:
+        """What is loaded or kept overnight was there that day. The slack leaves for good."""
+        clients = [client for client in self.problem.clients if client.pool == pool.id]
+        most = inf if pool.max_stock is None else pool.max_stock
+        rule = _supply_rule(pool)
+        kept: list[int] = []
+        for day, joined in enumerate(pool.arrivals, 1):
+            back = [self.load[c.id, day - c.cycle_days] for c in clients if day > c.cycle_days]
+            there = list(total(kept + back, -1))
+            kept = [self.model.continuous(("stock", pool.id, day), 0, most)] if most else []
+            used = total(kept + [self.load[client.id, day] for client in clients])
+            self.model.at_most(("wagons", pool.id, day), [*used, *there], joined, rule)
+
+
+def _supply_rule(pool: Pool) -> Rule:
+    first = next((day for day, joined in enumerate(pool.arrivals, 1) if joined), 1)
+    message = f"{pool.id} has only {count(sum(pool.arrivals), 'wagon')}"
+    if sum(pool.arrivals) > pool.arrivals[0]:
+        message += f" in all, with {pool.arrivals[first - 1]} first joining on day {first}"
+    if pool.max_stock is not None:
+        message += f", and keeps {pool.max_stock or 'none'} overnight"
+    return Rule("wagons", f"{message}.", (pool.id,))

@@ -1,0 +1,90 @@
+"""The plan, its metrics and its explanation, as JSON."""
+
+from dataclasses import dataclass
+
+from railplan.reading.fields import Count, Flag, Number, Ref, Text
+from railplan.reading.records import Found, Items, PlanRecord, repeated, rule, sound
+
+
+@dataclass(frozen=True)
+class Load:
+    client: str
+    day: int
+    wagons: int
+
+
+@dataclass(frozen=True)
+class Plan:
+    loads: tuple[Load, ...]
+
+
+class LoadSchema(PlanRecord):
+    builds = Load
+    client = Ref(to="clients")
+    day = Count(least=1)
+    wagons = Count(most=1e9)
+    tonnes = Number(derived=True)
+
+
+class AllocationPlanSchema(PlanRecord):
+    builds = Plan
+    loads = Items(LoadSchema, "A client and day that are left out load nothing", most=100_000)  # type: ignore[assignment]
+
+    @rule("loads")
+    def one_load_a_day(self, loads: list[Load | None]) -> Found:
+        for index, first in repeated((i, (load.client, load.day)) for i, load in sound(loads)):
+            yield ("loads", index), f"Duplicate of item {first}: the same client and day."
+
+
+class ClientServiceSchema(PlanRecord):
+    id = Text()
+    wagons = Count("Loaded over the horizon")
+    tonnes_asked = Number()
+    tonnes_served = Number()
+    share = Number("Served over asked; 1 when nothing was asked")
+    margin = Number("Its part of the objective")
+
+
+class PoolDaySchema(PlanRecord):
+    day = Count()
+    available = Count("Wagons there: kept overnight, newly joined and back from a trip")
+    loaded = Count()
+    idle = Count("There but not loaded")
+    released = Count("Idle wagons that leave for good, being over `max_stock`")
+
+
+class PoolUseSchema(PlanRecord):
+    id = Text()
+    days = Items(PoolDaySchema)
+
+
+class AllocationMetricsSchema(PlanRecord):
+    wagons = Count("Loaded in all")
+    tonnes = Number("Carried in all")
+    clients = Items(ClientServiceSchema)
+    pools = Items(PoolUseSchema)
+
+
+class ObstacleSchema(PlanRecord):
+    rule = Text("The rule that one more load would break, or `margin`, `whole_wagons`, `none`")
+    ids = Items(Text())
+    days = Items(Count(), "The days on which it stands in the way")
+
+
+class ShortfallSchema(PlanRecord):
+    id = Text("A client that is not served in full")
+    tonnes_short = Number()
+    message = Text("What stops it, in railway words")
+    stopped_by = Items(ObstacleSchema)
+
+
+class WagonValueSchema(PlanRecord):
+    id = Text("A pool")
+    one_more_wagon = Number("What one more wagon, there on day 1, would add", nullable=True)
+    proven = Flag("False when it is the gain found in the time, not shown to be the most")
+    message = Text()
+
+
+class AllocationExplanationSchema(PlanRecord):
+    clients = Items(ShortfallSchema)
+    pools = Items(WagonValueSchema)

@@ -1,0 +1,121 @@
+"""The problem: JSON to frozen dataclasses."""
+
+from dataclasses import dataclass
+
+from railplan.reading.fields import Choice, Count, Id, Number, Ref
+from railplan.reading.records import Found, Items, One, Record, rule, sound
+
+MAX_DAYS = 732
+MAX_CELLS = 100_000  # days × (clients + pools + clients in limits)
+
+
+@dataclass(frozen=True)
+class Pool:
+    id: str
+    arrivals: tuple[int, ...]
+    max_stock: int | None
+
+
+@dataclass(frozen=True)
+class Contract:
+    wagons: int
+    every_days: int
+
+
+@dataclass(frozen=True)
+class Client:
+    id: str
+    pool: str
+    margin: float
+    tonnes_per_wagon: float
+    cycle_days: int
+    demand_tonnes: float
+    min_tonnes: float
+    min_lot: int
+    max_per_day: int | None
+    contract: Contract | None
+
+
+@dataclass(frozen=True)
+class Limit:
+    id: str
+    clients: tuple[str, ...]
+    max_wagons_per_day: int | None
+    max_tonnes_per_day: float | None
+
+
+@dataclass(frozen=True)
+class Problem:
+    days: int
+    pools: tuple[Pool, ...]
+    clients: tuple[Client, ...]
+    limits: tuple[Limit, ...]
+    objective: str
+
+    def worth(self, client: Client) -> float:
+        """What one loaded wagon adds to the objective."""
+        return client.margin * (24 * client.cycle_days if self.objective == "total_margin" else 1)
+
+
+class PoolSchema(Record):
+    builds = Pool
+    id = Id("Wagons of one type at one origin")
+    arrivals = Items(Count(), "Wagons that newly join, one number a day", most=MAX_DAYS)
+    max_stock = Count("The most that stay overnight; the rest leave for good", default=None)
+
+
+class ContractSchema(Record):
+    builds = Contract
+    wagons = Count("The least to load in every run of that many days")
+    every_days = Count(least=1)
+
+
+class ClientSchema(Record):
+    builds = Client
+    id = Id()
+    pool = Ref("The pool that it loads from", to="pools")
+    margin = Number("Money a wagon-hour; may be negative", least=-1e9)
+    tonnes_per_wagon = Number(least=0.001, most=100_000)
+    cycle_days = Count("A wagon loaded on day d can be loaded again on d + cycle_days", least=1)
+    demand_tonnes = Number("The most to carry over the horizon")
+    min_tonnes = Number("The least to carry over the horizon", default=0)
+    min_lot = Count("A day's load is 0 or at least this", default=1)
+    max_per_day = Count("The most wagons that it can load in a day", default=None)
+    contract = One(ContractSchema, default=None)
+
+
+class LimitSchema(Record):
+    builds = Limit
+    id = Id("A terminal or a train that clients share")
+    clients = Items(Ref(to="clients"), unique=True, most=2000)
+    max_wagons_per_day = Count(default=None)
+    max_tonnes_per_day = Number(default=None)
+
+
+class AllocationProblemSchema(Record):
+    builds = Problem
+    days = Count("The horizon. Days count from 1", least=1, most=MAX_DAYS)
+    pools = Items(PoolSchema, most=500)
+    clients = Items(ClientSchema, most=2000)
+    limits = Items(LimitSchema, most=2000, default=())
+    objective = Choice(
+        "Maximise Σ margin × wagons, or for `total_margin` Σ margin × wagons × 24 × cycle days",
+        of=("margin_rate", "total_margin"),
+        default="margin_rate",
+    )
+
+    @rule("days", "pools")
+    def arrivals_cover_the_horizon(self, days: int, pools: list[Pool | None]) -> Found:
+        for index, pool in sound(pools):
+            if len(pool.arrivals) != days:
+                message = f"Needs one number for each of the {days} days; got {len(pool.arrivals)}."
+                yield ("pools", index, "arrivals"), message
+
+    @rule("days", "pools", "clients", "limits")
+    def size_is_within_the_limit(
+        self, days: int, pools: list[Pool], clients: list[Client], limits: list[Limit | None]
+    ) -> Found:
+        members = sum(len(limit.clients) for _, limit in sound(limits))
+        if (cells := days * (len(pools) + len(clients) + members)) > MAX_CELLS:
+            size = "days × (pools + clients + clients in limits)"
+            yield ("days",), f"The limit on {size} is {MAX_CELLS:,}; this problem has {cells:,}."

@@ -1,0 +1,94 @@
+"""A request of any kind, read and validated."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cache
+from itertools import islice
+from typing import Any
+
+from marshmallow import ValidationError
+
+from railplan.clock import counting_from
+from railplan.errors import InvalidRequest
+from railplan.options import Options, OptionsSchema
+from railplan.problems import KINDS
+from railplan.problems.kind import Kind
+from railplan.reading.decode import decode
+from railplan.reading.fields import Choice, Text, Timestamp, Value
+from railplan.reading.records import One, Record, faults_in
+from railplan.reading.scope import MAX_FAULTS, Scope, reading
+
+Body = Mapping[str, Any] | str | bytes
+"""A request as a JSON document, or as the text or bytes of one."""
+
+
+@dataclass(frozen=True)
+class Request:
+    kind: Kind[Any, Any]
+    problem: Any
+    options: Options
+    label: str | None = None
+    start: datetime | None = None
+    start_plan: Any = None
+    plan: Any = None
+
+
+class _Envelope(Record):
+    kind = Choice("Which problem this is", of=tuple(KINDS))
+    label = Text("Free text, to find the job by", longest=500, default=None)
+    start = Timestamp("The instant that minutes count from, with its UTC offset", default=None)
+    options = One(OptionsSchema, default=Options)
+
+
+@cache
+def request_schema(name: str | None, checking: bool = False) -> Record:
+    """The schema of one kind's requests, or with no name of what can be judged without one."""
+    docs = {"start_plan": "A plan to start from. One that breaks a rule serves as a hint"}
+    if checking:
+        docs["plan"] = "The plan to check. It needs only its decision fields"
+    members: dict[str, Any]
+    if name is None:
+        members = {"problem": Value()} | {key: Value(default=None) for key in docs}
+    else:
+        kind = KINDS[name]
+        members = {"kind": Choice(kind.summary, of=(name,)), "problem": One(kind.problem_schema)}
+        members |= {key: One(kind.plan_schema, doc, default=None) for key, doc in docs.items()}
+    title = f"{(name or '').title().replace('_', '')}{'Check' if checking else 'Request'}"
+    schema: Record = type(title, (_Envelope,), members)()
+    return schema
+
+
+def as_document(body: Body) -> Any:
+    return decode(body) if isinstance(body, str | bytes) else body
+
+
+def read_request(document: Any, *, checking: bool = False) -> Request:
+    """Raises `InvalidRequest` with every fault. Only when `checking` may it hold a `plan`."""
+    schema = request_schema(_peek(document, "kind"), checking)
+    problem = document.get("problem") if isinstance(document, Mapping) else None
+    with counting_from(_peek(document, "start")), reading(Scope(problem)):
+        values = load(schema, document)
+    return Request(**values | {"kind": KINDS[values["kind"]]})
+
+
+def load(schema: Record, document: Any) -> Any:
+    try:
+        return schema.load(document)
+    except ValidationError as error:
+        raise InvalidRequest(islice(faults_in(error.messages), MAX_FAULTS)) from None
+
+
+def read_plan(request: Request, document: Any, plan: Any) -> Any:
+    """What still applies of a plan that was made for this request or for one like it, or None."""
+    within = Scope(document["problem"], lenient=True)
+    with suppress(ValidationError), counting_from(request.start), reading(within):
+        return request.kind.plan_schema().load(plan)
+    return None
+
+
+def _peek(document: Any, key: str) -> Any:
+    with suppress(ValidationError, AttributeError):
+        return request_schema(None).fields[key].deserialize(document.get(key))
+    return None

@@ -1,0 +1,119 @@
+"""A run, or a verdict, as the JSON that callers get."""
+
+from dataclasses import asdict
+from datetime import datetime
+from functools import cache
+from typing import Any, TypedDict
+
+from railplan.clock import counting_from, tidy
+from railplan.findings import ConflictSchema, ViolationSchema
+from railplan.reading.records import Record
+from railplan.request import Request
+from railplan.run import Run, own_method
+from railplan.solvers.interface import Status
+
+MAX_VIOLATIONS = 5000
+
+
+class Progress(TypedDict):
+    objective: float | None
+    bound: float | None
+    gap: float | None
+    elapsed_seconds: float
+
+
+class Result(TypedDict):
+    """What `GET /v1/jobs/{id}/result` gives."""
+
+    kind: str
+    outcome: Status
+    final: bool
+    objective: float | None
+    bound: float | None
+    gap: float | None
+    plan: dict[str, Any] | None
+    metrics: dict[str, Any] | None
+    conflicts: list[dict[str, Any]]
+    explanation: dict[str, Any] | None
+    statistics: dict[str, Any]
+
+
+class Check(TypedDict):
+    """What `POST /v1/check` gives."""
+
+    valid: bool
+    violations: list[dict[str, Any]]
+    objective: float | None
+    metrics: dict[str, Any] | None
+
+
+def progress_of(run: Run[Any, Any]) -> Progress:
+    with run.lock:
+        best, bound, gap = run.best, run.bound, run.gap()
+    return {
+        "objective": tidy(best.verdict.objective) if best else None,
+        "bound": None if bound is None else tidy(bound),
+        "gap": None if gap is None else float(f"{gap:.6g}"),
+        "elapsed_seconds": round(run.elapsed(), 3),
+    }
+
+
+def result_of(run: Run[Any, Any], start: datetime | None, final: bool = True) -> Result:
+    with run.lock:
+        kind, best, outcome, progress = run.kind, run.best, run.outcome(), progress_of(run)
+    with counting_from(start):
+        return {
+            "kind": kind.name,
+            "outcome": outcome,
+            "final": final,
+            "objective": progress["objective"],
+            "bound": progress["bound"],
+            "gap": progress["gap"],
+            "plan": _write(kind.plan_schema, best.verdict.plan) if best else None,
+            "metrics": _write(kind.metrics_schema, best.verdict.metrics) if best else None,
+            "conflicts": [_write(ConflictSchema, rule) for rule in run.conflicts or ()],
+            "explanation": _explanation(run),
+            "statistics": _statistics(run),
+        }
+
+
+def check_of(request: Request) -> Check:
+    if request.plan is None:
+        return {"valid": True, "violations": [], "objective": None, "metrics": None}
+    verdict = request.kind.check(request.problem, request.plan)
+    said = (
+        {name: value for name, value in vars(violation).items() if value is not None}
+        for violation in verdict.violations[:MAX_VIOLATIONS]
+    )
+    with counting_from(request.start):
+        return {
+            "valid": not verdict.violations,
+            "violations": [_write(ViolationSchema, violation) for violation in said],
+            "objective": tidy(verdict.objective),
+            "metrics": _write(request.kind.metrics_schema, verdict.metrics),
+        }
+
+
+def _explanation(run: Run[Any, Any]) -> dict[str, Any] | None:
+    schema = run.kind.explanation_schema
+    return _write(schema, run.explanation) if schema and run.explanation else None
+
+
+def _statistics(run: Run[Any, Any]) -> dict[str, Any]:
+    source = run.best.source if run.best else run.last_source or own_method("none")
+    proof = run.proved_by
+    return asdict(source) | {
+        "proved_by": proof and f"{proof.solver}: {proof.method}",
+        "build_seconds": round(run.build_seconds, 4),
+        "solve_seconds": round(max(0, run.elapsed() - run.build_seconds), 4),
+    }
+
+
+@cache
+def _instance(schema: type[Record]) -> Record:
+    return schema()
+
+
+def _write(schema: type[Record], value: Any) -> dict[str, Any]:
+    written: dict[str, Any] = _instance(schema).dump(value)
+    return written

@@ -1,0 +1,1 @@
+"""Plans for people: tables, charts, the report page, CSV and spreadsheets."""

@@ -1,0 +1,100 @@
+"""What a kind says about a plan, as plain data. The other modules here draw and write it.
+
+Times are in seconds. Text is the user's, unescaped: each writer escapes it in its own way.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+Unit = Literal["text", "number", "share", "duration", "instant"]
+"""A `share` is a fraction of one. A `duration` is shown in minutes; an `instant` too, unless the
+request has a `start`, when it is a clock time."""
+
+
+@dataclass(frozen=True)
+class Headline:
+    name: str
+    value: Any
+    unit: Unit = "number"
+
+
+@dataclass(frozen=True)
+class Table:
+    """`columns` maps each heading to its unit. A cell may be None.
+
+    The first `key` columns say what a row is about: two plans are compared by them.
+    """
+
+    title: str
+    columns: dict[str, Unit]
+    rows: Sequence[Sequence[Any]]
+    key: int = 1
+
+
+@dataclass(frozen=True)
+class Bar:
+    """A stretch of time on a lane. Work takes its colour from `series`; `label` is drawn where it
+    fits and always shown on hover."""
+
+    start: int
+    end: int
+    label: str = ""
+    series: str = ""
+    style: Literal["work", "queue", "closed"] = "work"
+
+
+@dataclass(frozen=True)
+class Lane:
+    """Bars that overlap are stacked; `closed` ones lie behind the whole lane."""
+
+    name: str
+    bars: Sequence[Bar]
+
+
+@dataclass(frozen=True)
+class Gantt:
+    """`legend` names the styles `queue` and `closed` as this kind knows them."""
+
+    title: str
+    lanes: Sequence[Lane]
+    legend: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Trace:
+    """A train's line through (instant, position)."""
+
+    name: str
+    points: Sequence[tuple[int, float]]
+
+
+@dataclass(frozen=True)
+class TimeDistance:
+    title: str
+    places: dict[str, float]
+    traces: Sequence[Trace]
+
+
+@dataclass(frozen=True)
+class Stacks:
+    """A stacked column for each category. `limits` draws a mark over each, named `limit_name`."""
+
+    title: str
+    unit: str
+    categories: Sequence[str]
+    series: dict[str, Sequence[float]]
+    limits: Sequence[float | None] = ()
+    limit_name: str = "limit"
+
+
+Chart = Gantt | TimeDistance | Stacks
+
+
+@dataclass(frozen=True)
+class View:
+    """The first table is the plan itself: the CSV, the terminal and comparisons use that one."""
+
+    headlines: Sequence[Headline]
+    charts: Sequence[Chart]
+    tables: Sequence[Table]

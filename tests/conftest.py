@@ -1,0 +1,6 @@
+import pytest
+
+
+@pytest.fixture(params=["gurobi", "highs", "auto"])
+def solver(request):
+    return request.param
