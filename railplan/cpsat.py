@@ -2,9 +2,9 @@
 
 import threading
 from collections.abc import Callable
+from importlib.metadata import version
 from typing import Any
 
-import ortools
 from ortools.sat.python import cp_model
 
 from railplan.problems.kind import PlanT
@@ -49,7 +49,7 @@ def solve_cpsat(
     run.end_building()
     run.checkpoint()
     sizes = len(model.proto.variables), len(model.proto.constraints)
-    source = Source("cp-sat", ortools.__version__, method, reason, *sizes)
+    source = Source("cp-sat", version("ortools"), method, reason, *sizes)
     relay = Relay(Controls(seconds=0, should_stop=run.over))
     solver = cp_model.CpSolver()
     settings = {
