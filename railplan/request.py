@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache
@@ -86,6 +87,18 @@ def read_plan(request: Request, document: Any, plan: Any) -> Any:
     with suppress(ValidationError), counting_from(request.start), reading(within):
         return request.kind.plan_schema().load(plan)
     return None
+
+
+def with_options(document: Any, options: Mapping[str, Any]) -> Any:
+    """The request with those of these options that are not None. Faults are left to be found."""
+    given = {name: value for name, value in options.items() if value is not None}
+    if not given or not isinstance(document, dict):
+        return document
+    changed, old = copy(document), document.get("options") or {}
+    if isinstance(old, dict):
+        changed["options"] = copy(old)
+        changed["options"].update(given)
+    return changed
 
 
 def _peek(document: Any, key: str) -> Any:

@@ -18,12 +18,13 @@ def begin(request: Request, watcher: Watcher | None = None, earlier: Any = None)
     return run
 
 
-def run_request(
-    request: Request, watcher: Watcher | None = None, earlier: Any = None
-) -> Run[Any, Any]:
-    run = begin(request, watcher, earlier)
+def complete(run: Run[Any, Any]) -> Run[Any, Any]:
     with suppress(OutOfTime):
-        request.kind.engine().solve(run)
+        run.kind.engine().solve(run)
     run.end_building()
     run.log(f"Outcome: {run.outcome()}")
     return run
+
+
+def run_request(request: Request, watcher: Watcher | None = None) -> Run[Any, Any]:
+    return complete(begin(request, watcher))

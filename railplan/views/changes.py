@@ -1,0 +1,75 @@
+"""What changed between a job's result and its variant's."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from railplan.clock import tidy
+from railplan.request import Request, read_request
+from railplan.views.cells import datum
+from railplan.views.parts import View
+from railplan.views.summary import view_of
+
+Rows = dict[tuple[Any, ...], tuple[dict[str, Any], dict[str, Any]]]
+
+
+class Comparison:
+    """Compares results with one earlier result, which is None if that job had none."""
+
+    def __init__(self, job: str, document: Any, result: Mapping[str, Any] | None) -> None:
+        self._job, self._result = job, result or {}
+        self._view = view_of(read_request(document), document, result) if result else None
+
+    def changes(self, request: Request, document: Any, result: Mapping[str, Any]) -> dict[str, Any]:
+        view = view_of(request, document, result)
+        old, new = _figures(self._view), _figures(view)
+        before, after = _rows(self._view), _rows(view)
+        changed = list(_changed(before, after))
+        return {
+            "job": self._job,
+            "outcome": {"before": self._result.get("outcome"), "after": result["outcome"]},
+            "objective": _step(self._result.get("objective"), result["objective"]),
+            "figures": {name: _step(old.get(name), new.get(name)) for name in old | new},
+            "plan": changed,
+            "unchanged": len(before | after) - len(changed),
+        }
+
+
+def _step(before: float | None, after: float | None) -> dict[str, float | None]:
+    difference = None if before is None or after is None else tidy(after - before)
+    return {"before": before, "after": after, "difference": difference}
+
+
+def _figures(view: View | None) -> dict[str, Any]:
+    headlines = view.headlines if view else ()
+    return {h.name: datum(h.value, h.unit, None) for h in headlines if h.unit != "text"}
+
+
+def _rows(view: View | None) -> Rows:
+    if view is None:
+        return {}
+    table = view.tables[0]
+    rows: Rows = {}
+    seen: Counter[tuple[Any, ...]] = Counter()
+    for row in table.rows:
+        columns = zip(table.columns.items(), row, strict=True)
+        cells = [(name, datum(value, unit, None)) for (name, unit), value in columns]
+        key = tuple(cells[: table.key])
+        seen[key] += 1  # rows may share a key: they are paired in order
+        rows[*key, seen[key]] = dict(key), dict(cells[table.key :])
+    return rows
+
+
+def _changed(before: Rows, after: Rows) -> Iterator[dict[str, Any]]:
+    for name, (key, _) in (before | after).items():
+        if name not in before:
+            yield {"change": "added", "key": key, "before": None, "after": after[name][1]}
+        elif name not in after:
+            yield {"change": "removed", "key": key, "before": before[name][1], "after": None}
+        else:
+            old, new = before[name][1], after[name][1]
+            if differing := [
+                column for column in old if new.get(column, old[column]) != old[column]
+            ]:
+                was, now = ({c: cells[c] for c in differing} for cells in (old, new))
+                yield {"change": "changed", "key": key, "before": was, "after": now}

@@ -1,0 +1,45 @@
+"""The `railplan` command."""
+
+import os
+import sys
+import threading
+
+import click
+
+from railplan.errors import InvalidRequest, SolveError
+from railplan.words import printable
+from service import commands
+
+
+@click.group(commands=[commands.solve, commands.check, commands.examples])
+@click.version_option(package_name="railplan")
+def cli() -> None:
+    """Plans for freight railways."""
+
+
+def main() -> None:
+    code = _exit_code()
+    if threading.active_count() > 1:  # a solver still in native code can crash a normal exit
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(code)
+    sys.exit(code)
+
+
+def _exit_code() -> int:
+    try:
+        cli.main(prog_name="railplan")
+    except SystemExit as leaving:
+        return int(leaving.code or 0)
+    except InvalidRequest as refusal:
+        click.echo("The request is not valid:", err=True)
+        for fault in refusal.faults:
+            click.echo(printable(f"  {fault.pointer or '(body)'}: {fault.message}"), err=True)
+        return 2
+    except (SolveError, OSError) as error:
+        click.echo(printable(f"Error: {error}"), err=True)
+        return 1
+
+
+if __name__ == "__main__":
+    main()
