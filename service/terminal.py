@@ -29,7 +29,7 @@ def _console(stderr: bool = False) -> Console:
 def print_summary(summary: Summary, rows: int, tables: int | None = None) -> None:
     console, start = _console(), summary.start
     console.print(printable(summary.title), style="bold")
-    statistics = dict(summary.statistics.rows)
+    statistics = {row[0]: row[1] for row in summary.statistics.rows}
     seconds = statistics["build seconds"] + statistics["solve seconds"]
     how = f" ({statistics['solver']}, {statistics['method']}, {seconds:.2f} s)"
     console.print(Text.assemble((summary.verdict, _COLOURS[summary.outcome]), how))
