@@ -1,0 +1,91 @@
+"""Seeded synthetic corridors, of the kind and size of `timetable-week` and `timetable-month`."""
+
+import random
+from itertools import accumulate, pairwise
+
+DAY = 1440
+YARDS = 16
+STOPS = (15, 30, 30, 60, 60, 90, 120, 120, 150)
+
+
+def corridor(days, seed, trains_a_day=20):
+    """Single-track yards with free running between them; the same services every day."""
+    rng = random.Random(seed)
+    at = list(accumulate(rng.randrange(60, 205, 5) for _ in range(YARDS)))
+    services = []
+    for _ in range(trains_a_day):
+        route = _route(rng)
+        stops = [route[0], *(yard for yard in route[1:-1] if rng.random() < 0.6), route[-1]]
+        steps = [_stop(rng, stops[0])]
+        for here, there in pairwise(stops):
+            steps += [{"minutes": abs(at[there] - at[here])}, _stop(rng, there)]
+        services.append(steps)
+    resources = [{"id": f"Y{yard:02}"} for yard in range(YARDS)]
+    return _request(resources, _daily(rng, services, days))
+
+
+def single_line(days, seed, objective="total_completion", trains_a_day=16):
+    """Blocking two-track yards joined by blocking single-line sections with headways and weekly
+    closures. A fixed passenger train runs each day; the others have weights and due times."""
+    rng = random.Random(seed)
+    running = [rng.randrange(20, 50) for _ in range(YARDS - 1)]
+    resources = [
+        {"id": f"Y{yard:02}", "capacity": 3 if yard % 5 == 0 else 2, "blocking": True}
+        for yard in range(YARDS)
+    ]
+    for section in range(YARDS - 1):
+        shut = range(rng.randrange(7) * DAY + 60, days * DAY, 7 * DAY)
+        closures = [{"from": start, "to": start + 180} for start in shut]
+        resources.append({"id": f"S{section:02}", "headway": 5, "blocking": True})
+        resources[-1]["closures"] = closures
+
+    def run_over(route, dwell):
+        steps = [{"resource": f"Y{route[0]:02}", "minutes": dwell()}]
+        for here, there in pairwise(route):
+            section = min(here, there)
+            steps.append({"resource": f"S{section:02}", "minutes": running[section]})
+            steps.append({"resource": f"Y{there:02}", "minutes": dwell()})
+        return steps
+
+    services = [
+        run_over(_route(rng), lambda: rng.choice((2, 2, 2, 2, 20, 45, 90)))
+        for _ in range(trains_a_day - 1)
+    ]
+    trains = _daily(rng, services, days)
+    for train in trains:
+        alone = train["earliest_start"] + sum(step["minutes"] for step in train["steps"])
+        train |= {"weight": rng.choice((1, 1, 2, 3)), "due": alone + rng.randrange(0, 120)}
+        if objective == "transit_time":
+            train["latest_start"] = train["earliest_start"] + 240
+    passenger = run_over(range(YARDS), lambda: 2)
+    for day in range(days):
+        starts = accumulate((step["minutes"] for step in passenger), initial=day * DAY + 420)
+        steps = [
+            step | {"earliest_start": start, "latest_start": start}
+            for step, start in zip(passenger, starts, strict=False)
+        ]
+        trains.append({"id": f"P-D{day + 1}", "earliest_start": day * DAY + 420, "steps": steps})
+    return _request(resources, trains, objective=objective)
+
+
+def _route(rng):
+    length = rng.randint(3, YARDS - 2)
+    first = rng.randrange(YARDS - length)
+    return range(first, first + length + 1)[:: rng.choice((1, -1))]
+
+
+def _stop(rng, yard):
+    return {"resource": f"Y{yard:02}", "minutes": rng.choice(STOPS)}
+
+
+def _daily(rng, services, days):
+    departures = [rng.randrange(0, DAY, 30) for _ in services]
+    return [
+        {"id": f"K{index:02}-D{day + 1}", "earliest_start": day * DAY + departure, "steps": steps}
+        for day in range(days)
+        for index, (departure, steps) in enumerate(zip(departures, services, strict=True))
+    ]
+
+
+def _request(resources, trains, **more):
+    return {"kind": "timetable", "problem": {"resources": resources, "trains": trains, **more}}

@@ -1,0 +1,165 @@
+"""A timetable for people."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from railplan.problems.kind import Shown
+from railplan.problems.timetable.occupation import Occupation, folded, occupations
+from railplan.problems.timetable.places import positions
+from railplan.problems.timetable.schema import Problem, Resource
+from railplan.views.parts import (
+    Bar,
+    Chart,
+    Gantt,
+    Headline,
+    Lane,
+    Table,
+    TimeDistance,
+    Trace,
+    Unit,
+    View,
+)
+
+Point = tuple[int, float]
+
+
+def view(shown: Shown[Problem]) -> View:
+    problem, metrics = shown.problem, shown.metrics
+    headlines = [
+        Headline("Trains", len(metrics["trains"])),
+        Headline("Waiting", metrics["waiting"], "duration"),
+        Headline("Transit time", metrics["transit_time"], "duration"),
+        Headline("Last train ends", metrics["makespan"], "instant"),
+    ]
+    if any(train.due is not None for train in problem.trains):
+        headlines.append(Headline("Lateness", metrics["lateness"], "duration"))
+    places = positions(problem)
+    charts: list[Chart] = [_diagram(shown, places), _occupation(shown, places)] if places else []
+    return View(headlines, charts, [_steps(shown), _trains(shown), _resources(shown)])
+
+
+def _diagram(shown: Shown[Problem], places: dict[str, float]) -> TimeDistance:
+    sections = _sections(shown.problem, places)
+    traces = [
+        Trace(train["id"], points)
+        for train in shown.plan["trains"]
+        if (points := list(_points(train["steps"], places, sections)))
+    ]
+    yards = {place: at for place, at in places.items() if place not in sections}
+    return TimeDistance("Time and distance", yards, traces)
+
+
+def _sections(problem: Problem, places: dict[str, float]) -> set[str]:
+    """Resources that are run through, not stood at: those that trains only ever enter straight
+    from a yard on one side and leave straight for a yard on the other."""
+    sides: dict[str, set[str]] = {place: set() for place in places}
+    yards: set[str] = set()
+    for train in problem.trains:
+        route = [None, *(step.resource for step in train.steps), None]
+        for before, place, after in zip(route, route[1:], route[2:], strict=False):
+            if place and before and after and _between(places, before, place, after):
+                sides[place] |= {before, after}
+            elif place:
+                yards.add(place)
+    sections: set[str] = set()
+    for resource in sorted(problem.resources, key=_likeness_to_a_yard):
+        beside = sides.get(resource.id, set())
+        if resource.id not in yards and len(beside) == 2 and not beside & sections:
+            sections.add(resource.id)
+    return sections
+
+
+def _between(places: dict[str, float], before: str, place: str, after: str) -> bool:
+    return (places[place] - places[before]) * (places[after] - places[place]) > 0
+
+
+def _likeness_to_a_yard(resource: Resource) -> tuple[bool, bool, int, bool]:
+    unlimited = resource.capacity is None
+    return resource.km is not None, unlimited, resource.capacity or 0, not resource.headway
+
+
+def _points(
+    steps: list[dict[str, Any]], places: dict[str, float], sections: set[str]
+) -> Iterator[Point]:
+    for index, step in enumerate(steps):
+        place, after = step["resource"], steps[min(index + 1, len(steps) - 1)]
+        if place in places and place not in sections:
+            arrives = step["start"] - (step["wait"] if index else 0)
+            yield arrives, places[place]
+            stays = not after["resource"] or after["resource"] in sections
+            yield max(step["end"], after["start"] if stays else step["end"]), places[place]
+
+
+def _occupation(shown: Shown[Problem], places: dict[str, float]) -> Gantt:
+    problem = shown.problem
+    taken = occupations(problem, shown.plan["trains"])
+    first = min((train["start"] for train in shown.metrics["trains"]), default=0)
+    span = (0, problem.period) if problem.period else (first, shown.metrics["makespan"])
+    resources = {resource.id: resource for resource in problem.resources}
+    lanes = [
+        Lane(
+            place,
+            [
+                *_closed_bars(resources[place], problem.period, span),
+                *(bar for use in taken[place] for bar in _bars(use, problem.period)),
+            ],
+        )
+        for place in places
+    ]
+    title = "Yard and section occupation" + (", over one period" if problem.period else "")
+    return Gantt(title, lanes, {"queue": "blocking or headway", "closed": "closed"})
+
+
+def _bars(use: Occupation, period: int | None) -> Iterator[Bar]:
+    for start, end, _ in folded(use.start, use.end, period):
+        yield Bar(start, end, use.train, use.train)
+    for start, end, _ in folded(use.end, use.clear, period):
+        yield Bar(start, end, use.train, style="queue")
+
+
+def _closed_bars(resource: Resource, period: int | None, span: tuple[int, int]) -> Iterator[Bar]:
+    for window in resource.closures:
+        for start, end, _ in folded(window.start, window.end, period):
+            if start < span[1] and end > span[0]:
+                yield Bar(max(start, span[0]), min(end, span[1]), "closed", style="closed")
+
+
+def _steps(shown: Shown[Problem]) -> Table:
+    fields: dict[str, Unit] = {
+        "resource": "text",
+        "start": "instant",
+        "end": "instant",
+        "wait": "duration",
+    }
+    rows = [
+        [train["id"], number, *(step[name] for name in fields)]
+        for train in shown.plan["trains"]
+        for number, step in enumerate(train["steps"], 1)
+    ]
+    return Table("Steps", {"train": "text", "step": "number", **fields}, rows, key=2)
+
+
+def _trains(shown: Shown[Problem]) -> Table:
+    figures: dict[str, Unit] = {
+        "start": "instant",
+        "end": "instant",
+        "transit_time": "duration",
+        "waiting": "duration",
+        "lateness": "duration",
+    }
+    return _by_id("Trains", "train", figures, shown.metrics["trains"])
+
+
+def _resources(shown: Shown[Problem]) -> Table:
+    figures: dict[str, Unit] = {
+        "visits": "number",
+        "occupied": "duration",
+        "utilisation": "share",
+        "waiting": "duration",
+    }
+    return _by_id("Resources", "resource", figures, shown.metrics["resources"])
+
+
+def _by_id(title: str, noun: str, figures: dict[str, Unit], rows: list[dict[str, Any]]) -> Table:
+    cells = [[row["id"], *(row[name] for name in figures)] for row in rows]
+    return Table(title, {noun: "text", **figures}, cells)

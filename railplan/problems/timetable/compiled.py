@@ -1,0 +1,78 @@
+"""Compiles the kernels with Numba. That takes seconds when the cache on disk is cold."""
+
+from inspect import getmembers, isfunction
+from pathlib import Path
+from typing import Any
+from zlib import crc32
+
+from numba import njit
+from numba.extending import overload, register_jitable
+
+from railplan.problems.timetable import chance, reroute, resequence, routing, timeline
+from railplan.problems.timetable.grid import Grid
+from railplan.problems.timetable.kernels import Kernel
+from railplan.problems.timetable.rerouter import Rerouter
+from railplan.problems.timetable.resequencer import Resequencer
+from railplan.problems.timetable.schema import Problem, Step, Train
+from railplan.problems.timetable.tables import Tables, Zone
+from railplan.problems.timetable.windows import windows_of
+
+_MODULES = (chance, timeline, routing, reroute, resequence)
+# No reference counts, no checks for zero, and no wrappers for functions that only kernels call.
+_OPTIONS: Any = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+}
+
+
+def kernels() -> dict[str, Kernel]:
+    """Each has run once, which is what compiles it."""
+    # Numba's cache notices a change to this file or to a closure's values, but not to the kernels.
+    sources = crc32(b"".join(Path(str(module.__file__)).read_bytes() for module in _MODULES))
+
+    def rerouting(*arguments: Any) -> int:
+        reroute.reroute(*arguments)
+        return sources
+
+    def resequencing(*arguments: Any) -> int:
+        resequence.resequence(*arguments)
+        return sources
+
+    found = {"rerouting": _jit(rerouting), "resequencing": _jit(resequencing)}
+    train = Train("T", (Step(60, None, None, None, None),) * 2, 0, None, 1, None)
+    grid = Grid(Problem((), (train,), None, "total_completion"))
+    tables = Tables(grid, windows_of(grid))
+    Rerouter(tables, 0, found["rerouting"]).begin(tables.steps.low, Zone())
+    Resequencer(tables, 0, found["resequencing"]).begin(tables.steps.low, Zone())
+    return found
+
+
+def _jit(function: Kernel) -> Kernel:
+    options: Any = {"nogil": True, "_nrt": False}
+    try:
+        compiled: Kernel = njit(cache=True, **options)(function)
+    except RuntimeError:  # nowhere to write a cache
+        compiled = njit(**options)(function)
+    return compiled
+
+
+@overload(timeline.shift, jit_options=_OPTIONS)
+def _shift(values, start, stop, by):  # type: ignore[no-untyped-def]
+    def loop(values, start, stop, by):  # type: ignore[no-untyped-def]
+        # Numba would copy overlapping slices through a new array.
+        if by > 0:
+            for i in range(stop, start, -1):
+                values[i] = values[i - 1]
+        else:
+            for i in range(start, stop):
+                values[i - 1] = values[i]
+
+    return loop
+
+
+for _module in _MODULES:
+    for _, _function in getmembers(_module, isfunction):
+        if _function.__module__ == _module.__name__ and _function is not timeline.shift:
+            register_jitable(**_OPTIONS)(_function)
