@@ -1,0 +1,14 @@
+"""Ore trains run in a loop through two terminals: which flow does each take, and when?"""
+
+from railplan.problems.kind import Kind
+from railplan.problems.unit_trains import chart, check, plan, schema
+
+KIND = Kind(
+    name="unit_trains",
+    summary="Ore trains run in a loop through two terminals: which flow does each take, and when?",
+    problem_schema=schema.OreProblemSchema,
+    plan_schema=plan.OrePlanSchema,
+    metrics_schema=plan.OreMetricsSchema,
+    check=check.check,
+    view=chart.view,
+)

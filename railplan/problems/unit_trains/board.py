@@ -1,0 +1,33 @@
+"""Where the engines put their schedules and bounds, and find the best so far."""
+
+from math import ceil
+
+from railplan.problems.unit_trains.network import Network, Schedule
+from railplan.problems.unit_trains.plan import Plan
+from railplan.problems.unit_trains.schema import Problem
+from railplan.run import Run
+from railplan.solvers.interface import Source
+
+
+class Board:
+    """Safe to use from any thread."""
+
+    def __init__(self, run: Run[Problem, Plan], network: Network, first: Schedule) -> None:
+        self.run, self.network = run, network
+        self.best, self.cost = first, network.cost(first)
+
+    def keep(self, schedule: Schedule) -> Plan:
+        """Notes a schedule, for a caller that offers its plan to the run."""
+        cost = self.network.cost(schedule)
+        with self.run.lock:
+            if cost < self.cost:
+                self.best, self.cost = schedule, cost
+        return self.network.plan(schedule)
+
+    def offer(self, schedule: Schedule, source: Source) -> None:
+        if self.network.cost(schedule) < self.cost:
+            self.run.offer(self.keep(schedule), source)
+
+    def tighten(self, cost: float, source: Source) -> None:
+        """The best cost is a whole number of steps, so a bound may be rounded up."""
+        self.run.tighten(self.network.objective(ceil(cost)), source)

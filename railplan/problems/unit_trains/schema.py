@@ -1,0 +1,164 @@
+"""The problem: JSON to frozen dataclasses."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from railplan.clock import MINUTE
+from railplan.reading.fields import Choice, Count, Id, Instant, Minutes, Ref
+from railplan.reading.records import (
+    Found,
+    Items,
+    Record,
+    Window,
+    WindowSchema,
+    repeated,
+    rule,
+    sound,
+)
+
+MAX_TRAINS = 5000
+MAX_CHOICES = 500_000  # trains × flows
+MAX_CLOSURES = 20_000  # at all terminals together
+MAX_SERVICE_MINUTES = 500_000_000  # keeps every instant of a plan on the calendar
+
+
+@dataclass(frozen=True)
+class Origin:
+    id: str
+
+
+@dataclass(frozen=True)
+class Terminal:
+    id: str
+    berths: int
+    closures: tuple[Window, ...]
+
+
+@dataclass(frozen=True)
+class Link:
+    source: str
+    target: str
+    seconds: int
+
+
+@dataclass(frozen=True)
+class Flow:
+    id: str
+    type: str
+    load_at: str
+    unload_at: str
+    trains: int
+    loading: int
+    unloading: int
+
+
+@dataclass(frozen=True)
+class Train:
+    id: str
+    type: str
+    origin: str
+    available: int
+    maintenance: int
+    flow: str | None
+
+
+@dataclass(frozen=True)
+class Problem:
+    origins: tuple[Origin, ...]
+    terminals: tuple[Terminal, ...]
+    links: tuple[Link, ...]
+    flows: tuple[Flow, ...]
+    trains: tuple[Train, ...]
+    queue_order: str
+
+    @cached_property
+    def running(self) -> dict[tuple[str, str], int]:
+        return {(link.source, link.target): link.seconds for link in self.links}
+
+    def missing_links(self, origin: str, flow: Flow) -> list[str]:
+        return [f"from {a} to {b}" for a, b in legs(origin, flow) if (a, b) not in self.running]
+
+
+def legs(origin: str, flow: Flow) -> tuple[tuple[str, str], ...]:
+    return (origin, flow.load_at), (flow.load_at, flow.unload_at), (flow.unload_at, origin)
+
+
+class OreOriginSchema(Record):
+    builds = Origin
+    id = Id("A yard that trains leave empty and come back to")
+
+
+class OreTerminalSchema(Record):
+    builds = Terminal
+    id = Id("A place where trains load, unload, or both")
+    berths = Count("How many trains it serves at once", least=1, most=1000, default=1)
+    closures = Items(
+        WindowSchema, "Windows in which no train may be in service", most=2000, default=()
+    )
+
+
+class OreLinkSchema(Record):
+    builds = Link
+    source = Ref("An origin or a terminal", to=("origins", "terminals"), key="from")
+    target = Ref("An origin or a terminal", to=("origins", "terminals"), key="to")
+    seconds = Minutes("The running time, in this direction only", key="minutes")
+
+
+class OreFlowSchema(Record):
+    builds = Flow
+    id = Id("Ore to carry from one terminal to another")
+    type = Id("The type of train that can take it")
+    load_at = Ref("The terminal where its trains load", to="terminals")
+    unload_at = Ref("The terminal where they unload", to="terminals")
+    trains = Count("Exactly this many trains take it")
+    loading = Minutes("How long a train holds a berth to load", key="load_minutes")
+    unloading = Minutes("How long a train holds a berth to unload", key="unload_minutes")
+
+
+class OreTrainSchema(Record):
+    builds = Train
+    id = Id("A train, which makes one loop at most")
+    type = Id("It takes only flows of this type")
+    origin = Ref("Where its loop begins and ends", to="origins")
+    available = Instant("When it is at its origin")
+    maintenance = Minutes(
+        "Spent at the origin before it leaves", key="maintenance_minutes", default=0
+    )
+    flow = Ref("The flow that the planner has pinned it to", to="flows", default=None)
+
+
+class OreProblemSchema(Record):
+    builds = Problem
+    origins = Items(OreOriginSchema, most=200)
+    terminals = Items(OreTerminalSchema, most=1000)
+    links = Items(
+        OreLinkSchema, "A train can take a flow only where all three legs are linked", most=50_000
+    )
+    flows = Items(OreFlowSchema, most=1000)
+    trains = Items(OreTrainSchema, most=MAX_TRAINS)
+    queue_order = Choice(
+        "With `listed`, every terminal starts its trains in the order of `trains`",
+        of=("free", "listed"),
+        default="free",
+    )
+
+    @rule("links")
+    def one_link_each_way(self, links: list[Link | None]) -> Found:
+        for index, first in repeated((i, (link.source, link.target)) for i, link in sound(links)):
+            yield ("links", index), f"Duplicate of item {first}: the same `from` and `to`."
+
+    @rule("terminals")
+    def closures_are_within_the_limit(self, terminals: list[Terminal | None]) -> Found:
+        if (closures := sum(len(t.closures) for _, t in sound(terminals))) > MAX_CLOSURES:
+            yield ("terminals",), f"The limit is {MAX_CLOSURES:,} closures; got {closures:,}."
+
+    @rule("flows", "trains")
+    def size_is_within_the_limit(self, flows: list[Flow | None], trains: list[Train]) -> Found:
+        longest = max((flow.loading + flow.unloading for _, flow in sound(flows)), default=0)
+        for what, size, most in (
+            ("flows", len(flows), MAX_CHOICES),
+            ("a flow's minutes at its terminals", longest // MINUTE, MAX_SERVICE_MINUTES),
+        ):
+            if len(trains) * size > most:
+                found = f"this problem has {len(trains) * size:,}"
+                yield ("trains",), f"The limit on trains × {what} is {most:,}; {found}."
