@@ -1,0 +1,14 @@
+"""The fewest locomotives that run a repeating grid, then the least light running."""
+
+from railplan.problems.kind import Kind
+from railplan.problems.locomotive_rotation import chart, check, plan, schema
+
+KIND = Kind(
+    name="locomotive_rotation",
+    summary="The fewest locomotives that run a repeating grid, then the least light running",
+    problem_schema=schema.RotationProblemSchema,
+    plan_schema=plan.RotationPlanSchema,
+    metrics_schema=plan.RotationMetricsSchema,
+    check=check.check,
+    view=chart.view,
+)

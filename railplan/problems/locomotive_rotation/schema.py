@@ -1,0 +1,130 @@
+"""The problem: JSON to frozen dataclasses."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from railplan.reading.fields import MAX_DURATION_MINUTES, Count, Id, Instant, Minutes, Ref
+from railplan.reading.records import Found, Items, Record, repeated, rule, sound
+
+MAX_CLASSES = 50
+MAX_ON_TRAIN = 50  # pulling, and as many again in tow
+MAX_CONNECTIONS = 5_000_000  # (train, class that may be on it) pairs × yards with light moves
+MAX_PULLS = 50_000  # Σ locomotives
+
+
+@dataclass(frozen=True)
+class Yard:
+    id: str
+    turnaround: int
+
+
+@dataclass(frozen=True)
+class Train:
+    id: str
+    origin: str
+    destination: str
+    departure: int
+    arrival: int
+    locomotives: int
+    traction: str | None  # the class that must pull it
+    max_towed: int
+
+    def admits(self, traction: str | None) -> bool:
+        """Whether a locomotive of that class may be on it at all."""
+        return self.max_towed > 0 or (self.locomotives > 0 and self.traction in (None, traction))
+
+
+@dataclass(frozen=True)
+class LightMove:
+    origin: str
+    destination: str
+    seconds: int
+
+
+@dataclass(frozen=True)
+class Problem:
+    period: int
+    yards: tuple[Yard, ...]
+    trains: tuple[Train, ...]
+    light_moves: tuple[LightMove, ...]
+
+
+def classes_of(trains: Iterable[Train]) -> list[str | None]:
+    """The classes that trains ask for, or the one unnamed class."""
+    named = dict.fromkeys(train.traction for train in trains if train.traction is not None)
+    return [*named] or [None]
+
+
+class RotationYardSchema(Record):
+    builds = Yard
+    id = Id()
+    turnaround = Minutes(
+        "How long a locomotive stays after arriving on a train, pulling or towed",
+        key="turnaround_minutes",
+    )
+
+
+class RotationTrainSchema(Record):
+    builds = Train
+    id = Id()
+    origin = Ref("The yard that it leaves", to="yards", key="from")
+    destination = Ref("The yard where it ends", to="yards", key="to")
+    departure = Instant("One of its departures; it leaves again every period")
+    arrival = Instant("The arrival of that departure, which may lie periods later")
+    locomotives = Count("How many pull it", most=MAX_ON_TRAIN)
+    traction = Id("The class that must pull it; without one, any may", key="class", default=None)
+    max_towed = Count("Extra locomotives that it can tow", most=MAX_ON_TRAIN, default=0)
+
+    @rule("departure", "arrival")
+    def runs_forward(self, departure: int, arrival: int) -> Found:
+        if arrival <= departure:
+            yield ("arrival",), "Must be later than `departure`; add the period for the next day."
+        elif arrival - departure > MAX_DURATION_MINUTES * Minutes.unit:
+            yield ("arrival",), f"The limit on a run is {MAX_DURATION_MINUTES:,} minutes."
+
+
+class LightMoveSchema(Record):
+    builds = LightMove
+    origin = Ref(to="yards", key="from")
+    destination = Ref(to="yards", key="to")
+    seconds = Minutes("How long a locomotive takes alone, in this direction", key="minutes")
+
+    @rule("origin", "destination")
+    def leads_elsewhere(self, origin: str, destination: str) -> Found:
+        if origin == destination:
+            yield ("to",), "Must differ from `from`."
+
+
+class RotationProblemSchema(Record):
+    builds = Problem
+    period = Minutes("The grid repeats after this: 1440 for a daily one", least=1)
+    yards = Items(RotationYardSchema, most=1000)
+    trains = Items(RotationTrainSchema, most=10_000)
+    light_moves = Items(
+        LightMoveSchema,
+        "Links that locomotives may run alone, at any time and one after another",
+        most=20_000,
+        default=(),
+    )
+
+    @rule("light_moves")
+    def one_move_a_link(self, moves: list[LightMove | None]) -> Found:
+        for index, first in repeated((i, (m.origin, m.destination)) for i, m in sound(moves)):
+            yield ("light_moves", index), f"Duplicate of item {first}: the same `from` and `to`."
+
+    @rule("trains", "light_moves")
+    def size_is_within_the_limit(
+        self, listed: list[Train | None], moves: list[LightMove | None]
+    ) -> Found:
+        trains = [train for _, train in sound(listed)]
+        classes = classes_of(trains)
+        if len(classes) > MAX_CLASSES:
+            yield ("trains",), f"The limit is {MAX_CLASSES} classes; got {len(classes):,}."
+            return
+        if (pulls := sum(train.locomotives for train in trains)) > MAX_PULLS:
+            yield ("trains",), f"The limit on Σ locomotives is {MAX_PULLS:,}; got {pulls:,}."
+        pairs = sum(train.admits(traction) for train in trains for traction in classes)
+        size = pairs * len({move.destination for _, move in sound(moves)})
+        if size > MAX_CONNECTIONS:
+            what = "(train, class that may be on it) pairs × yards that light moves reach"
+            yield ("trains",), f"The limit on {what} is {MAX_CONNECTIONS:,}; got {size:,}."
