@@ -1,0 +1,212 @@
+"""The problem: JSON to frozen dataclasses. Weights are whole kilograms, so that sums are exact."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+from railplan.reading.fields import Count, Id, Instant, Minutes, Number, Ref
+from railplan.reading.records import Found, Items, Record, rule, sound
+
+TONNE = 1000
+VALUE_STEPS = 10_000  # a value counts to four decimals
+MAX_ORDERS = 20_000
+MAX_STOPS = 200  # of one train
+MAX_LEGS = 100_000  # in a repeating grid, every run that an order might take
+MAX_PAIRS = 300_000_000  # orders × those legs
+MAX_WAGONS = 100_000  # of one order or on one train
+
+
+@dataclass(frozen=True)
+class Yard:
+    id: str
+    connection: int
+
+
+@dataclass(frozen=True)
+class Stop:
+    yard: str
+    arrival: int | None
+    departure: int | None
+    max_wagons: int | None
+    max_kg: int | None
+
+    @property
+    def times(self) -> list[int]:
+        return [time for time in (self.arrival, self.departure) if time is not None]
+
+
+@dataclass(frozen=True)
+class Train:
+    id: str
+    stops: tuple[Stop, ...]
+    max_wagons: int
+    max_kg: int | None
+
+
+@dataclass(frozen=True)
+class Order:
+    id: str
+    origin: str
+    destination: str
+    wagons: int
+    kg: int  # of one wagon
+    ready: int
+    due: int | None
+    value: float
+
+    @property
+    def worth(self) -> int:
+        """The value of a wagon as a whole number, so that plans of equal value tie exactly."""
+        return round(self.value * VALUE_STEPS)
+
+
+@dataclass(frozen=True)
+class Leg:
+    """A train from one stop to its next."""
+
+    train: str
+    from_stop: int  # counted from 1
+    origin: str
+    destination: str
+    departure: int
+    arrival: int
+    max_wagons: int
+    max_kg: int | None
+
+
+@dataclass(frozen=True)
+class Problem:
+    yards: tuple[Yard, ...]
+    trains: tuple[Train, ...]
+    orders: tuple[Order, ...]
+    period: int | None
+    nearly_empty_below: float
+
+    @cached_property
+    def legs(self) -> list[Leg]:
+        """Train by train, each in running order."""
+        return [
+            Leg(
+                train.id,
+                number,
+                here.yard,
+                there.yard,
+                here.times[-1],
+                there.times[0],
+                train.max_wagons if here.max_wagons is None else here.max_wagons,
+                train.max_kg if here.max_kg is None else here.max_kg,
+            )
+            for train in self.trains
+            for number, (here, there) in enumerate(pairwise(train.stops), 1)
+        ]
+
+
+class Tonnes(Number):
+    """A weight: tonnes in JSON, whole kilograms in code."""
+
+    unit = TONNE
+
+    def convert(self, value: Any) -> int:
+        return round(super().convert(value) * TONNE)
+
+
+class RoutingYardSchema(Record):
+    builds = Yard
+    id = Id("A yard where trains pick up and set down wagons")
+    connection = Minutes(
+        "The least time from a wagon's arrival on one train to its departure on another",
+        key="connection_minutes",
+    )
+
+
+class RoutingStopSchema(Record):
+    builds = Stop
+    yard = Ref("Where the train calls", to="yards")
+    arrival = Instant("Without it, the same as `departure`", default=None)
+    departure = Instant("Without it, the same as `arrival`", default=None)
+    max_wagons = Count(
+        "Replaces the train's limit until its next stop", most=MAX_WAGONS, default=None
+    )
+    max_kg = Tonnes(
+        "Replaces the train's limit until its next stop", key="max_tonnes", default=None
+    )
+
+    @rule("arrival", "departure")
+    def is_timed(self, arrival: int | None, departure: int | None) -> Found:
+        if arrival is None and departure is None:
+            yield (), "A stop needs an `arrival`, a `departure` or both."
+        elif arrival is not None and departure is not None and departure < arrival:
+            yield ("departure",), "Must not be earlier than `arrival`."
+
+
+class RoutingTrainSchema(Record):
+    builds = Train
+    id = Id("A train of the grid")
+    stops = Items(RoutingStopSchema, "In running order", least=2, most=MAX_STOPS)
+    max_wagons = Count("The most wagons on each leg", most=MAX_WAGONS)
+    max_kg = Tonnes("The most tonnes on each leg", key="max_tonnes", default=None)
+
+    @rule("stops")
+    def moves_on(self, stops: list[Stop | None]) -> Found:
+        for index, stop in sound(stops):
+            before = stops[index - 1] if index else None
+            if before and before.yard == stop.yard:
+                yield ("stops", index, "yard"), "The stop before is there too: join the two."
+            if before and stop.times[0] <= before.times[-1]:
+                key = "departure" if stop.arrival is None else "arrival"
+                yield (
+                    ("stops", index, key),
+                    "Must be later than the departure from the stop before.",
+                )
+
+
+class RoutingOrderSchema(Record):
+    builds = Order
+    id = Id("Like wagons for one destination. They may be split, and some may be left behind")
+    origin = Ref("Where the wagons stand", to="yards", key="from")
+    destination = Ref("Where they are wanted", to="yards", key="to")
+    wagons = Count("How many there are", most=MAX_WAGONS)
+    kg = Tonnes("What one wagon counts towards `max_tonnes`", key="tonnes_per_wagon", most=1000)
+    ready = Instant("They can leave on any train from then on", default=0)
+    due = Instant("They arrive by then or stay behind. Required with `period`", default=None)
+    value = Number("What carrying one wagon is worth, to four decimals", most=1e7, default=1)
+
+    @rule("origin", "destination")
+    def leads_elsewhere(self, origin: str, destination: str) -> Found:
+        if origin == destination:
+            yield ("to",), "Must differ from `from`."
+
+
+class RoutingProblemSchema(Record):
+    builds = Problem
+    yards = Items(RoutingYardSchema, "Where wagons start, end or change trains", most=1000)
+    trains = Items(RoutingTrainSchema, "The grid", most=20_000)
+    orders = Items(RoutingOrderSchema, "The demand", most=MAX_ORDERS)
+    period = Minutes("Every train and every order repeats after this", least=1, default=None)
+    nearly_empty_below = Number(
+        "The share of its limits under which a leg is called nearly empty", most=1, default=0.2
+    )
+
+    @rule("orders", "period")
+    def repeating_orders_are_due(self, orders: list[Order | None], period: int | None) -> Found:
+        for index, order in sound(orders):
+            if period and order.due is None:
+                message = "Required with `period`: there is always a later train to wait for."
+                yield ("orders", index, "due"), message
+
+    @rule("trains", "orders", "period")
+    def size_is_within_the_limits(
+        self, trains: list[Train | None], orders: list[Order | None], period: int | None
+    ) -> Found:
+        legs, what = sum(len(train.stops) - 1 for _, train in sound(trains)), "legs"
+        if period:
+            spans = (
+                o.ready % period + o.due - o.ready for _, o in sound(orders) if o.due is not None
+            )
+            legs *= max(1, -(-max(spans, default=0) // period))
+            what = "legs × periods that an order may take"
+        if legs > MAX_LEGS:
+            yield ("trains",), f"The limit on {what} is {MAX_LEGS:,}; got {legs:,}."
+        elif (pairs := legs * len(orders)) > MAX_PAIRS:
+            yield ("orders",), f"The limit on orders × {what} is {MAX_PAIRS:,}; got {pairs:,}."
