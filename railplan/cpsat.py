@@ -63,7 +63,10 @@ def solve_cpsat(
         "log_to_stdout": False,
     }
     for name, value in (settings | (parameters or {})).items():
-        setattr(solver.parameters, name, value)
+        if isinstance(value, list):
+            getattr(solver.parameters, name).extend(value)
+        else:
+            setattr(solver.parameters, name, value)
 
     def offer(read: Reader) -> None:
         if decode and (plan := decode(read)) is not None:

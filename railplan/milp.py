@@ -25,12 +25,15 @@ def solve_model(
     threads: int | None = None,
     parameters: Mapping[str, Mapping[str, object]] | None = None,
     quiet: bool = False,
+    solver: str | None = None,
+    until: Callable[[], bool] = lambda: False,
 ) -> tuple[Solution, Source]:
     """Solves any model, on the solver that the options name, and claims nothing of the problem.
 
     Each solution goes through `decode`, and any plan that gives is offered to the run. Set `bounds`
     only if the model's bound is one on the result's objective, for the problem as posed.
-    `parameters` are native ones, by solver. Raises `OutOfTime` if there is no time to begin.
+    `parameters` are native ones, by solver. Behind `auto`, `solver` insists on one. `until` ends
+    the search early. Raises `OutOfTime` if there is no time to begin.
     """
     run.end_building()
     run.checkpoint()
@@ -41,9 +44,9 @@ def solve_model(
         if decode and (plan := decode(values)) is not None:
             run.offer(plan, source, ties=ties)
 
-    def attempt(solver: str, reason: str | None) -> Solution:
-        backend = choice.backend(solver)
-        source.solver, source.solver_version, source.reason = solver, backend.VERSION, reason
+    def attempt(name: str, reason: str | None) -> Solution:
+        backend = choice.backend(name)
+        source.solver, source.solver_version, source.reason = name, backend.VERSION, reason
         controls = Controls(
             seconds=run.remaining() if seconds is None else min(seconds, run.remaining()),
             gap=gap,
@@ -54,14 +57,14 @@ def solve_model(
             on_solution=offer if decode else None,
             on_bound=(lambda bound: run.tighten(bound, source)) if bounds else None,
             on_log=None if quiet else run.watcher.log,
-            should_stop=run.stopped,
+            should_stop=lambda: run.stopped() or until(),
         )
         return backend.solve(model, controls) if model.names else _without_variables(model)
 
     if not quiet:
         run.log(f"{method}: {len(model.names):,} variables, {len(model.rows):,} rows")
         run.last_source = source
-    solution = choice.run_on(run.options.solver, attempt)
+    solution = choice.run_on(solver or run.options.solver, attempt)
     source.nodes, source.iterations = solution.nodes, solution.iterations
     if solution.values is not None:
         offer(solution.values, ties=solution.status == "optimal" and not quiet)
@@ -77,16 +80,18 @@ def solve_exactly(
     decode: Callable[[Values], PlanT | None],
     *,
     diagnosis: Callable[[], Model] | None = None,
+    diagnose: bool = True,
     **keywords: Any,
 ) -> tuple[Solution, Source]:
     """Solves a model whose optimum is the problem's own, in the result's unit, so that its proofs
     hold for the problem. If it is infeasible, conflicts come from the rules of `diagnosis()`, or
-    else from its own. Other keywords are those of `solve_model`."""
+    else from its own; without `diagnose` the caller records that proof.
+    Other keywords are those of `solve_model`."""
     gap = run.options.gap
     solution, source = solve_model(
         run, model, method, decode=decode, bounds=True, gap=gap, **keywords
     )
-    if solution.status == "infeasible":
+    if solution.status == "infeasible" and diagnose:
         prove_infeasible(run, source, diagnosis or (lambda: model))
     elif solution.status == "optimal" and _plan_matches(run, model, solution):
         run.prove_optimal(source, solution.bound if gap else None)

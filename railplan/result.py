@@ -28,6 +28,7 @@ class Result(TypedDict):
     kind: str
     outcome: Status
     final: bool
+    stop_reason: str | None
     objective: float | None
     bound: float | None
     gap: float | None
@@ -66,6 +67,7 @@ def result_of(run: Run[Any, Any], start: datetime | None, final: bool = True) ->
             "kind": kind.name,
             "outcome": outcome,
             "final": final,
+            "stop_reason": _stop_reason(run) if final else None,
             "objective": progress["objective"],
             "bound": progress["bound"],
             "gap": progress["gap"],
@@ -92,6 +94,15 @@ def check_of(request: Request) -> Check:
             "objective": tidy(verdict.objective),
             "metrics": _write(request.kind.metrics_schema, verdict.metrics),
         }
+
+
+def _stop_reason(run: Run[Any, Any]) -> str:
+    if run.outcome() in ("optimal", "infeasible"):
+        return "finished"
+    if run.watcher.stop_requested():
+        return "cancelled"
+    # Solvers stop a little short of the time that they are given.
+    return "time_limit" if run.elapsed() > 0.9 * run.options.time_limit else "finished"
 
 
 def _explanation(run: Run[Any, Any]) -> dict[str, Any] | None:

@@ -34,7 +34,7 @@ class Watcher:
     log: Callable[[str], None] = lambda text: None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Incumbent(Generic[PlanT]):
     plan: PlanT
     verdict: Verdict

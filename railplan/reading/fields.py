@@ -99,7 +99,7 @@ class Ref(Id):
         lists = [ids for target in self.to if (ids := scope().ids(target)) is not None]
         if not lists or any(name in ids for ids in lists):
             return name
-        hint = scope().hint(name, set().union(*lists))
+        hint = next(filter(None, (scope().hint(name, ids) for ids in lists)), "")
         raise ValidationError(f"No id {shown(name)} in {' or '.join(self.to)}.{hint}")
 
 

@@ -66,8 +66,8 @@ class Canvas:
 
     def finish(self, height: float) -> Markup:
         return Markup(
-            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {height:.0f}" role="img" '
-            f'aria-label="{escape(printable(self._title))}" font-size="11" '
+            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {height:.0f}" '
+            f'role="img" aria-label="{escape(printable(self._title))}" font-size="11" '
             'font-family="system-ui, sans-serif"><rect width="100%" height="100%" fill="#fff"/>'
             f"{''.join(self._parts)}</svg>"
         )
