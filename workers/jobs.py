@@ -1,0 +1,90 @@
+"""A stored job, and what goes into and comes out of the store with it."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any
+
+FORMAT = 1
+"""Of a stored job. A release that stores jobs differently raises it, and migrates on reading."""
+
+STATUSES = ("queued", "running", "done", "failed", "cancelled")
+STOP_REASONS = ("finished", "time_limit", "cancelled", "overrun", "memory_limit", "failed")
+_NO_PROGRESS = {"objective": None, "bound": None, "gap": None, "elapsed_seconds": 0}
+
+
+class Job:
+    def __init__(self, stored: Mapping[bytes, bytes]) -> None:
+        self.fields = {name.decode(): value.decode() for name, value in stored.items()}
+        self.id, self.status = self.fields["id"], self.fields["status"]
+        self.ended = "finished_at" in self.fields
+        self.has_plan = self.fields.get("outcome") in ("optimal", "feasible")
+
+    def as_json(self) -> dict[str, Any]:
+        stored = self.fields
+        shown = {
+            "id": self.id,
+            "kind": stored["kind"],
+            "label": stored.get("label"),
+            "status": self.status,
+            "outcome": stored.get("outcome") if self.ended else None,
+            "created_at": _timestamp(stored["created_at"]),
+            "started_at": _timestamp(stored.get("started_at")),
+            "finished_at": _timestamp(stored.get("finished_at")),
+            "attempts": int(stored["attempts"]),
+            "progress": json.loads(stored["progress"]) if "progress" in stored else _NO_PROGRESS,
+            "variant_of": stored.get("variant_of"),
+        }
+        return shown | {"error": json.loads(stored["error"])} if "error" in stored else shown
+
+    def result_from(self, stored: bytes) -> bytes:
+        """A result is stored without the two fields that the job's own state decides, so that a
+        cancel makes the best plan so far final in one step."""
+        state = {"final": self.ended, "stop_reason": self.fields.get("stop_reason")}
+        return encode(state)[:-1] + b"," + stored[1:]
+
+
+@dataclass(frozen=True)
+class Submission:
+    owner: str
+    kind: str
+    request: bytes
+    label: str | None = None
+    request_id: str | None = None
+    idempotency: str | None = None  # a hash of the owner and the Idempotency-Key
+    digest: str | None = None  # a hash of the request, to tell a repeat from a clash
+    variant_of: str | None = None
+    basis: bytes = b""  # for a variant: the request and result that it is compared with
+
+
+@dataclass(frozen=True)
+class Claim:
+    job: Job
+    lease: str
+    request: bytes
+    result: bytes | None  # of an earlier attempt
+    basis: bytes | None
+
+
+@dataclass(frozen=True)
+class Ending:
+    """`next` is the job's next status, or `crashed` for the store to count and decide."""
+
+    next: str
+    reason: str
+    error: str | None = None
+
+
+def failure(code: str, detail: str) -> Ending:
+    return Ending("failed", "failed", json.dumps({"code": code, "detail": detail}))
+
+
+def encode(document: Any) -> bytes:
+    return json.dumps(document, separators=(",", ":"), allow_nan=False).encode()
+
+
+def _timestamp(seconds: str | None) -> str | None:
+    if seconds is None:
+        return None
+    return datetime.fromtimestamp(float(seconds), UTC).isoformat("T", "milliseconds")[:-6] + "Z"

@@ -1,0 +1,109 @@
+"""The `RAILPLAN_*` variables. docs/operations.md says what each is for."""
+
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from marshmallow import ValidationError
+
+from railplan.reading.scalars import read_flag, read_number, read_whole
+from railplan.solvers.choice import allowed_solvers
+from railplan.solvers.interface import SolverUnavailable
+
+CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+LOG_LEVELS = ("debug", "info", "warning", "error")
+
+
+class BadSetting(ValueError):
+    """The service cannot start as it is set up. The message never holds a secret."""
+
+
+def _number(default: float | None, least: float = 1) -> Any:
+    return field(default=default, metadata={"read": read_number, "least": least})
+
+
+def _whole(default: int, least: int = 1) -> Any:
+    return field(default=default, metadata={"read": read_whole, "least": least})
+
+
+def _read_url(text: str) -> str:
+    if not text.startswith(("redis://", "rediss://", "unix://")):
+        raise ValidationError("Must begin with redis://, rediss:// or unix://.")
+    return text
+
+
+def _read_keys(text: str) -> tuple[tuple[str, str], ...]:
+    names: dict[str, str] = {}
+    for place, entry in enumerate(filter(str.strip, text.split(",")), 1):
+        name, _, key = (part.strip() for part in entry.partition(":"))
+        if not re.fullmatch(r"[\w.@-]{1,64}", name) or not re.fullmatch(r"[!-~]+", key):
+            raise ValidationError(
+                f"Entry {place} is not name:key. A name has letters, digits and . _ - @; "
+                "a key has printable ASCII with no space or comma."
+            )
+        if names.setdefault(key, name) != name:
+            raise ValidationError(f"Entry {place} repeats the key of another name.")
+    if not names:
+        raise ValidationError("Holds no name:key.")
+    return tuple((name, key) for key, name in names.items())
+
+
+def _read_level(text: str) -> str:
+    if text.lower() not in LOG_LEVELS:
+        raise ValidationError(f"Expected one of {', '.join(LOG_LEVELS)}.")
+    return text.lower()
+
+
+@dataclass(frozen=True)
+class Settings:
+    redis_url: str = field(default="", repr=False, metadata={"read": _read_url})
+    api_keys: tuple[tuple[str, str], ...] = field(
+        default=(), repr=False, metadata={"read": _read_keys}
+    )
+    allow_unauthenticated: bool = field(default=False, metadata={"read": read_flag})
+    log_level: str = field(default="info", metadata={"read": _read_level})
+
+    api_processes: int = _whole(2)
+    api_threads: int = _whole(512, least=4)
+    concurrency: int = _whole(min(8, max(2, CORES // 2)))
+
+    max_body_mb: float = _number(16, least=0.001)
+    max_time_limit: float = _number(3600, least=0.1)
+    max_threads: int = _whole(32)
+    max_queued: int = _whole(10_000)
+    rate_limit: float | None = _number(None, least=0)
+    memory_mb: int = _whole(4096)
+
+    retention_hours: float = _number(168, least=0.0001)
+    max_attempts: int = _whole(5)
+    lease_seconds: float = _number(10)
+    drain_seconds: float = _number(3, least=0)
+    visibility_timeout: float = _number(3600)
+
+
+def read_settings(environment: Mapping[str, str] = os.environ) -> Settings:
+    """An empty variable counts as not set. Raises `BadSetting` with every fault."""
+    values, faults = {}, []
+    for setting in fields(Settings):
+        name = f"RAILPLAN_{setting.name.upper()}"
+        try:
+            if text := environment.get(name, "").strip():
+                values[setting.name] = _read(text, setting.metadata)
+        except ValidationError as error:
+            faults.append(f"{name}: {error.messages[0]}")
+    try:
+        allowed_solvers()
+    except SolverUnavailable as error:
+        faults.append(str(error))
+    if faults:
+        raise BadSetting(" ".join(faults))
+    return Settings(**values)
+
+
+def _read(text: str, how: Mapping[str, Any]) -> Any:
+    value = how["read"](text)
+    if "least" in how and value < how["least"]:
+        raise ValidationError(f"Must be at least {how['least']}; got {text}.")
+    return value

@@ -1,0 +1,141 @@
+"""The jobs, on Redis. Any method may raise `redis.RedisError`. The rules are in store.lua."""
+
+import json
+import uuid
+from collections.abc import Iterator, Mapping
+from importlib.resources import files
+from typing import Any, Literal, NamedTuple
+
+import redis
+from redis.backoff import NoBackoff
+from redis.retry import Retry
+
+from workers.jobs import FORMAT, Claim, Job, Submission
+from workers.settings import BadSetting, Settings
+
+TOKENS = "railplan:tokens"  # Celery's queue
+_SCRIPT = files(__package__).joinpath("store.lua").read_text(encoding="utf-8")
+_MAX_LIST_STEPS = 100
+
+
+class Load(NamedTuple):
+    queued: int
+    running: int
+    workers: int
+    tokens: int
+    oldest_seconds: float
+
+
+class Store:
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        try:
+            # No retries: the first try may have taken effect. Callers know what is safe to repeat.
+            self._redis: Any = redis.Redis.from_url(
+                settings.redis_url,
+                socket_timeout=5,
+                socket_connect_timeout=2,
+                retry=Retry(NoBackoff(), 0),
+                max_connections=2 * settings.api_threads + 8,
+                protocol=2,
+            )
+        except ValueError:
+            raise BadSetting("RAILPLAN_REDIS_URL cannot be read as a URL.") from None
+        self._script = self._redis.register_script(_SCRIPT)
+
+    def submit(self, new: Submission) -> tuple[str, Job | None]:
+        """`new`, `repeated` or `conflict` with the job, or `full` with none."""
+        described = _described(vars(new) | {"format": str(FORMAT), "request": None, "basis": None})
+        most = self._settings.max_queued
+        verdict, job = self._do("submit", uuid.uuid4().hex, described, new.request, new.basis, most)
+        return verdict.decode(), _job(job) if job else None
+
+    def get(self, id: str, owner: str) -> Job | None:
+        return _owned(self._redis.hgetall(f"railplan:job:{id}"), owner)
+
+    def read(
+        self, id: str, owner: str, *parts: Literal["request", "result", "log"]
+    ) -> tuple[Job | None, list[bytes | None]]:
+        """The job and its parts, as they were at one instant."""
+        key = f"railplan:job:{id}"
+        reads = self._redis.pipeline().hgetall(key).mget([f"{key}:{part}" for part in parts])
+        stored, contents = reads.execute()
+        return _owned(stored, owner), contents
+
+    def cancel(self, id: str, owner: str) -> Job | None:
+        job = self._do("cancel", id, owner)
+        return _job(job) if job else None
+
+    def delete(self, id: str, owner: str) -> Job | None:
+        job = self._do("delete", id, owner)
+        return _job(job) if job else None
+
+    def page(
+        self, owner: str, filters: Mapping[str, str | None], most: int, cursor: int | None
+    ) -> tuple[list[Job], int | None]:
+        """Newest first, and the cursor of the next page. A rare filter may give a short page."""
+        jobs: list[Job] = []
+        for _ in range(_MAX_LIST_STEPS):
+            before = "+inf" if cursor is None else f"({cursor}"
+            found, rest = self._do("list", owner, before, most + 1 - len(jobs), _described(filters))
+            jobs += map(_job, found)
+            if len(jobs) > most:
+                return jobs[:most], int(jobs[most - 1].fields["seq"])
+            if not rest:
+                return jobs, None
+            cursor = int(rest)
+        return jobs, cursor
+
+    def claim(self) -> Claim | None:
+        """Takes the oldest queued job, under a lease that `report` renews."""
+        lease = uuid.uuid4().hex
+        found = self._do("claim", lease, self._settings.lease_seconds)
+        return Claim(_job(found[0]), lease, *found[1]) if found else None
+
+    def report(self, claim: Claim, result: bytes = b"", log: str = "", **news: Any) -> bool:
+        """False, with nothing written, if the job was cancelled, deleted or given to another."""
+        settings = self._settings
+        news |= {"lease_seconds": settings.lease_seconds, "max_attempts": settings.max_attempts}
+        text = log.encode(errors="replace")
+        return bool(self._do("report", claim.job.id, claim.lease, _described(news), result, text))
+
+    def reclaim(self) -> list[str]:
+        """Queues again, or fails, the jobs whose lease has run out."""
+        return [id.decode() for id in self._do("reclaim", self._settings.max_attempts)]
+
+    def expire(self) -> None:
+        self._do("expire", self._settings.retention_hours * 3600)
+
+    def announce(self, worker: str, seconds: float) -> None:
+        self._do("announce", worker, seconds)
+
+    def load(self) -> Load:
+        queued, running, workers, tokens, oldest = self._do("load", TOKENS)
+        return Load(queued, running, workers, tokens, float(oldest))
+
+    def counters(self) -> dict[tuple[str, ...], float]:
+        stored = self._redis.hgetall("railplan:stats")
+        return {tuple(name.decode().split("|")): float(value) for name, value in stored.items()}
+
+    def endings(self, patience: float) -> Iterator[str | None]:
+        """The id of each job as it ends, and None after each `patience` seconds of silence."""
+        with self._redis.pubsub(ignore_subscribe_messages=True) as channel:
+            channel.subscribe("railplan:ended")
+            while True:
+                message = channel.get_message(timeout=patience)
+                yield message["data"].decode() if message else None
+
+    def _do(self, *arguments: str | bytes | float) -> Any:
+        return self._script(args=arguments)
+
+
+def _described(values: Mapping[str, Any]) -> str:
+    return json.dumps({name: value for name, value in values.items() if value is not None})
+
+
+def _job(flat: list[bytes]) -> Job:
+    return Job(dict(zip(flat[::2], flat[1::2], strict=True)))
+
+
+def _owned(stored: Mapping[bytes, bytes], owner: str) -> Job | None:
+    return Job(stored) if stored.get(b"owner") == owner.encode() else None

@@ -1,0 +1,118 @@
+"""A Celery worker. Each of its pool's processes is a slot that keeps one solver process warm."""
+
+import logging
+import os
+import signal
+import socket
+import time
+import uuid
+import warnings
+from multiprocessing import RawValue
+from typing import Any
+
+from celery import signals
+from celery.exceptions import SecurityWarning
+from celery.worker.consumer import Consumer
+from celery.worker.state import maybe_shutdown
+from redis import RedisError
+
+from railplan import warm
+from workers import logs
+from workers.attempt import Attempt
+from workers.broker import TASK, celery_app
+from workers.processes import follow_parent, start_module
+from workers.settings import Settings, read_settings
+from workers.solver_process import SolverDied, SolverProcess
+from workers.store import Store
+from workers.sweeper import Sweeper
+
+MAX_IDLE_SHARE = 0.5  # of the memory cap: a solver that keeps more after a job is replaced
+
+
+class Slot:
+    """Made before the pool forks, so that the two shared values are seen by every process."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.warm, self.leave_at = RawValue("b", 0), RawValue("d", 0)
+        self._settings, self._store = settings, Store(settings)
+        self._solver: SolverProcess | None = None
+
+    def prepare(self, **_: Any) -> SolverProcess:
+        while self._solver is None or not self._solver.alive():
+            try:
+                self._solver = SolverProcess()
+            except SolverDied as death:
+                logs.log("the solver could not start", logging.ERROR, cause=str(death))
+                if self.leave_at.value:
+                    raise
+                time.sleep(1)
+        self.warm.value = 1
+        return self._solver
+
+    def solve_next(self) -> None:
+        solver = self.prepare()
+        try:
+            claim = None if self.leave_at.value else self._store.claim()
+        except RedisError:  # the sweeper sends another token when the store is back
+            return
+        if claim is None:
+            return
+        Attempt(claim, solver, self._store, self._settings, self._must_leave).run()
+        if solver.megabytes() > MAX_IDLE_SHARE * self._settings.memory_mb:
+            solver.kill()
+        if not self.leave_at.value:
+            self.prepare()  # before the next token, which a warm slot could take meanwhile
+
+    def _must_leave(self) -> bool:
+        return bool(0 < self.leave_at.value <= time.monotonic())
+
+
+class PromptConsumer(Consumer):  # type: ignore[misc]
+    """Tries the broker twice a second. Celery's own waits grow to half a minute."""
+
+    def ensure_connected(self, conn: Any) -> Any:
+        waits = {"interval_start": 0.5, "interval_step": 0}
+        return conn.ensure_connection(callback=maybe_shutdown, **waits)
+
+
+def run_worker(settings: Settings) -> int:
+    logs.configure(settings.log_level)
+    warnings.simplefilter("ignore", SecurityWarning)  # of root, for pickle's sake; we take JSON
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Celery prints there, past the log
+    app, slot = celery_app(settings), Slot(settings)
+    app.conf.worker_consumer = PromptConsumer
+    app.task(name=TASK, typing=False)(slot.solve_next)
+    sweeper = Sweeper(app, settings, lambda: bool(slot.warm.value))
+
+    def leave(**_: Any) -> None:
+        slot.leave_at.value = slot.leave_at.value or time.monotonic() + settings.drain_seconds
+        sweeper.leave()
+
+    signals.setup_logging.connect(lambda **_: None, weak=False)  # ours stays
+    signals.worker_process_init.connect(slot.prepare, weak=False)
+    signals.worker_ready.connect(lambda **_: sweeper.start(), weak=False)
+    signals.worker_shutting_down.connect(leave, weak=False)
+    if not warm.is_compiled():
+        start_module("railplan.warm", preexec_fn=_in_the_background)
+    worker = app.Worker(
+        hostname=f"{uuid.uuid4().hex[:8]}@{socket.gethostname()}",
+        concurrency=settings.concurrency,
+        pool_cls="prefork",
+        quiet=True,
+        redirect_stdouts=False,
+        without_gossip=True,
+        without_mingle=True,
+        without_heartbeat=True,
+    )
+    logs.log("worker starting", slots=settings.concurrency)
+    worker.start()
+    return int(worker.exitcode or 0)
+
+
+def _in_the_background() -> None:
+    follow_parent(signal.SIGKILL)
+    os.nice(10)
+
+
+if __name__ == "__main__":
+    raise SystemExit(run_worker(read_settings()))
