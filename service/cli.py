@@ -8,10 +8,14 @@ import click
 
 from railplan.errors import InvalidRequest, SolveError
 from railplan.words import printable
-from service import commands
+from service import commands, running
+from workers.settings import BadSetting
+
+_ON_FILES = (commands.solve, commands.check, commands.examples)
+_ON_THE_SERVICE = (running.serve, running.api, running.worker, running.demo)
 
 
-@click.group(commands=[commands.solve, commands.check, commands.examples])
+@click.group(commands=[*_ON_FILES, *_ON_THE_SERVICE])
 @click.version_option(package_name="railplan")
 def cli() -> None:
     """Plans for freight railways."""
@@ -36,9 +40,9 @@ def _exit_code() -> int:
         for fault in refusal.faults:
             click.echo(printable(f"  {fault.pointer or '(body)'}: {fault.message}"), err=True)
         return 2
-    except (SolveError, OSError) as error:
+    except (SolveError, BadSetting, OSError) as error:
         click.echo(printable(f"Error: {error}"), err=True)
-        return 1
+        return 2 if isinstance(error, BadSetting) else 1
 
 
 if __name__ == "__main__":

@@ -18,7 +18,8 @@ PATIENCE_SECONDS = 30  # for a service that is restarting, once it has been reac
 
 
 class Client:
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str, patience: float = PATIENCE_SECONDS) -> None:
+        self._patience = patience
         self._url = (url if "://" in url else f"http://{url}").rstrip("/")
         local = urlsplit(self._url).hostname in ("localhost", "127.0.0.1", "::1")
         self._opener = urllib.request.build_opener(
@@ -49,7 +50,7 @@ class Client:
         request = urllib.request.Request(self._url + path, body, headers, method=method)
         if key := os.environ.get("RAILPLAN_API_KEY", "").strip():
             request.add_unredirected_header("Authorization", f"Bearer {key}")
-        deadline = time.monotonic() + PATIENCE_SECONDS
+        deadline = time.monotonic() + self._patience
         while True:
             try:
                 with self._opener.open(request, timeout=70) as reply:

@@ -10,10 +10,10 @@ from typing import Any
 
 import click
 
-import railplan
 from railplan import examples as shipped
 from railplan.reading.decode import decode
 from railplan.request import read_request, with_options
+from railplan.result import check_of
 from railplan.views.report import as_html
 from railplan.views.sheets import as_csv, as_xlsx
 from railplan.views.summary import Summary, summarise
@@ -113,7 +113,7 @@ def check(file: str, as_json: bool) -> None:
 
     Exit codes: 0 valid, 2 bad input, 3 the plan breaks a rule.
     """
-    verdict = railplan.check(_read(file))
+    verdict = check_of(read_request(_read(file), checking=True))
     if as_json:
         click.echo(json.dumps(verdict))
     else:

@@ -1,0 +1,42 @@
+# Each target installs what it needs into .venv. Python 3.11 or later is the only prerequisite.
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+
+.PHONY: demo serve test lint bench openapi pictures
+
+demo: .venv/installed
+	$(BIN)/railplan demo
+
+serve: .venv/installed
+	$(BIN)/railplan serve
+
+test: .venv/installed-dev
+	$(BIN)/python -m railplan.warm
+	$(BIN)/python -m pytest -q -n 3 --dist loadfile $(ARGS)
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/installed-dev
+	$(BIN)/python -m benchmarks $(ARGS)
+
+openapi: .venv/installed
+	$(BIN)/python -m service.api.openapi > openapi.yaml
+
+pictures: .venv/installed
+	$(BIN)/python docs/images/draw.py
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/python
+	$(PIP) -e .
+	$(BIN)/python -m railplan.warm
+	touch $@
+
+.venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
+	$(PIP) -e '.[dev]'
+	touch $@

@@ -1,0 +1,5250 @@
+info:
+  description: Post a planning problem, poll for the checked plan. Times are minutes from an arbitrary
+    zero. The schemas show the clean form of a request; looser typing, such as numbers in quotes, `hours:minutes`,
+    or timestamps beside a `start`, is read too.
+  title: Railplan
+  version: 0.1.0
+security:
+- key: []
+- {}
+paths:
+  /v1/jobs:
+    post:
+      operationId: submit
+      summary: Validate, store and queue a request
+      tags:
+      - Jobs
+      parameters:
+      - in: header
+        name: Idempotency-Key
+        description: A repeat gives the same job; the same key with another body gives 409
+        schema:
+          type: string
+          maxLength: 255
+      responses:
+        '202':
+          description: Stored and queued
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+          headers:
+            Location:
+              description: Where to poll
+              schema:
+                type: string
+        '400':
+          $ref: '#/components/responses/Error400'
+        '401':
+          $ref: '#/components/responses/Error401'
+        '403':
+          $ref: '#/components/responses/Error403'
+        '409':
+          $ref: '#/components/responses/Error409'
+        '413':
+          $ref: '#/components/responses/Error413'
+        '415':
+          $ref: '#/components/responses/Error415'
+        '422':
+          $ref: '#/components/responses/Error422'
+        '429':
+          $ref: '#/components/responses/Error429'
+        '503':
+          $ref: '#/components/responses/Error503'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Request'
+            examples:
+              demand_routing:
+                value:
+                  kind: demand_routing
+                  label: Seven orders on a made-up corridor with one branch
+                  problem:
+                    yards:
+                    - id: Mill
+                      connection_minutes: 60
+                    - id: Junction
+                      connection_minutes: 120
+                    - id: Quarry
+                      connection_minutes: 60
+                    - id: Port
+                      connection_minutes: 90
+                    trains:
+                    - id: K1
+                      max_wagons: 30
+                      max_tonnes: 2400
+                      stops:
+                      - yard: Mill
+                        departure: 360
+                      - yard: Junction
+                        arrival: 600
+                        departure: 660
+                      - yard: Port
+                        arrival: 960
+                    - id: K2
+                      max_wagons: 30
+                      max_tonnes: 2400
+                      stops:
+                      - yard: Port
+                        departure: 480
+                      - yard: Junction
+                        arrival: 780
+                        departure: 840
+                        max_tonnes: 1500
+                      - yard: Mill
+                        arrival: 1080
+                    - id: K3
+                      max_wagons: 30
+                      max_tonnes: 2400
+                      stops:
+                      - yard: Mill
+                        departure: 840
+                      - yard: Junction
+                        arrival: 1080
+                        departure: 1140
+                      - yard: Port
+                        arrival: 1440
+                    - id: B1
+                      max_wagons: 20
+                      stops:
+                      - yard: Quarry
+                        departure: 300
+                      - yard: Junction
+                        arrival: 480
+                    - id: B2
+                      max_wagons: 20
+                      stops:
+                      - yard: Junction
+                        departure: 960
+                      - yard: Quarry
+                        arrival: 1140
+                    orders:
+                    - id: steel
+                      from: Mill
+                      to: Port
+                      wagons: 24
+                      tonnes_per_wagon: 100
+                      ready: 300
+                      value: 900
+                    - id: boxes
+                      from: Mill
+                      to: Port
+                      wagons: 16
+                      tonnes_per_wagon: 50
+                      ready: 240
+                      due: 1000
+                      value: 700
+                    - id: stone
+                      from: Quarry
+                      to: Port
+                      wagons: 20
+                      tonnes_per_wagon: 90
+                      ready: 120
+                      value: 400
+                    - id: scrap
+                      from: Port
+                      to: Mill
+                      wagons: 22
+                      tonnes_per_wagon: 75
+                      ready: 420
+                      value: 500
+                    - id: fuel
+                      from: Port
+                      to: Quarry
+                      wagons: 3
+                      tonnes_per_wagon: 80
+                      ready: 360
+                      value: 800
+                    - id: lime
+                      from: Quarry
+                      to: Mill
+                      wagons: 6
+                      tonnes_per_wagon: 80
+                      ready: 240
+                      due: 900
+                      value: 600
+                    - id: sand
+                      from: Quarry
+                      to: Port
+                      wagons: 5
+                      tonnes_per_wagon: 90
+                      ready: 600
+                      value: 300
+              locomotive_rotation:
+                value:
+                  kind: locomotive_rotation
+                  label: The MRS general-cargo grid of June 2006
+                  problem:
+                    period: 1440
+                    yards:
+                    - id: FBO
+                      turnaround_minutes: 240
+                    - id: FDM
+                      turnaround_minutes: 240
+                    - id: FDT
+                      turnaround_minutes: 240
+                    - id: FBB
+                      turnaround_minutes: 240
+                    - id: FCZ
+                      turnaround_minutes: 240
+                    - id: IEF
+                      turnaround_minutes: 240
+                    - id: FAR
+                      turnaround_minutes: 240
+                    - id: FBA
+                      turnaround_minutes: 240
+                    trains:
+                    - id: KCP01
+                      from: FDM
+                      to: IEF
+                      departure: 720
+                      arrival: 2760
+                      class: A
+                      locomotives: 3
+                      max_towed: 2
+                    - id: KCR11
+                      from: FDM
+                      to: FAR
+                      departure: 90
+                      arrival: 2040
+                      class: A
+                      locomotives: 3
+                      max_towed: 2
+                    - id: KCR21
+                      from: FDM
+                      to: FAR
+                      departure: 900
+                      arrival: 2580
+                      class: B
+                      locomotives: 2
+                      max_towed: 2
+                    - id: KEP01
+                      from: FBO
+                      to: IEF
+                      departure: 540
+                      arrival: 3090
+                      class: A
+                      locomotives: 2
+                      max_towed: 2
+                    - id: KOR11
+                      from: FDT
+                      to: FAR
+                      departure: 150
+                      arrival: 1800
+                      class: A
+                      locomotives: 2
+                      max_towed: 2
+                    - id: KPE21
+                      from: IEF
+                      to: FBO
+                      departure: 780
+                      arrival: 3660
+                      class: A
+                      locomotives: 2
+                      max_towed: 2
+                    - id: KPE31
+                      from: IEF
+                      to: FBO
+                      departure: 1110
+                      arrival: 3870
+                      class: A
+                      locomotives: 2
+                      max_towed: 2
+                    - id: KPR11
+                      from: IEF
+                      to: FAR
+                      departure: 390
+                      arrival: 2430
+                      class: A
+                      locomotives: 2
+                      max_towed: 2
+                    - id: KPR21
+                      from: FCZ
+                      to: FAR
+                      departure: 510
+                      arrival: 1440
+                      class: A
+                      locomotives: 1
+                      max_towed: 2
+                    - id: KPS01
+                      from: FCZ
+                      to: FBA
+                      departure: 300
+                      arrival: 1170
+                      class: A
+                      locomotives: 2
+                      max_towed: 2
+                    - id: KRC01
+                      from: FAR
+                      to: FDM
+                      departure: 810
+                      arrival: 2160
+                      class: A
+                      locomotives: 2
+                      max_towed: 2
+                    - id: KRE01
+                      from: FAR
+                      to: FBO
+                      departure: 180
+                      arrival: 2310
+                      class: A
+                      locomotives: 2
+                      max_towed: 2
+                    - id: KSE01
+                      from: FBA
+                      to: FBO
+                      departure: 960
+                      arrival: 2760
+                      class: A
+                      locomotives: 2
+                      max_towed: 2
+                    - id: KSP11
+                      from: FBA
+                      to: IEF
+                      departure: 360
+                      arrival: 2310
+                      class: A
+                      locomotives: 1
+                      max_towed: 2
+                    - id: KSP21
+                      from: FBA
+                      to: IEF
+                      departure: 1320
+                      arrival: 3270
+                      class: A
+                      locomotives: 1
+                      max_towed: 2
+                    - id: KVS21
+                      from: FBB
+                      to: FBA
+                      departure: 1140
+                      arrival: 1650
+                      class: A
+                      locomotives: 2
+                      max_towed: 2
+                    - id: RER01
+                      from: FBO
+                      to: FAR
+                      departure: 120
+                      arrival: 1920
+                      class: A
+                      locomotives: 2
+                      max_towed: 2
+                    - id: RRE01
+                      from: FAR
+                      to: FBO
+                      departure: 1320
+                      arrival: 2970
+                      class: A
+                      locomotives: 2
+                      max_towed: 2
+                    light_moves:
+                    - from: FBO
+                      to: FDM
+                      minutes: 360
+                    - from: FDM
+                      to: FBO
+                      minutes: 360
+                    - from: FDM
+                      to: FDT
+                      minutes: 480
+                    - from: FDT
+                      to: FDM
+                      minutes: 480
+                    - from: FDT
+                      to: FBB
+                      minutes: 600
+                    - from: FBB
+                      to: FDT
+                      minutes: 600
+                    - from: FBB
+                      to: FCZ
+                      minutes: 240
+                    - from: FCZ
+                      to: FBB
+                      minutes: 240
+                    - from: FCZ
+                      to: IEF
+                      minutes: 720
+                    - from: IEF
+                      to: FCZ
+                      minutes: 720
+                    - from: FBB
+                      to: FAR
+                      minutes: 570
+                    - from: FAR
+                      to: FBB
+                      minutes: 570
+                    - from: FBB
+                      to: FBA
+                      minutes: 510
+                    - from: FBA
+                      to: FBB
+                      minutes: 510
+              timetable:
+                value:
+                  kind: timetable
+                  label: Seven general-cargo trains share the Arará yard
+                  problem:
+                    resources:
+                    - id: FAR
+                      capacity: 1
+                    - id: FDM
+                      capacity: null
+                    - id: FBB
+                      capacity: null
+                    - id: FBO
+                      capacity: null
+                    - id: IEF
+                      capacity: null
+                    - id: FDT
+                      capacity: null
+                    trains:
+                    - id: KCR
+                      earliest_start: 0
+                      steps:
+                      - resource: FDM
+                        minutes: 120
+                      - minutes: 1080
+                      - resource: FBB
+                        minutes: 120
+                      - minutes: 720
+                      - resource: FAR
+                        minutes: 210
+                    - id: RER
+                      earliest_start: 0
+                      steps:
+                      - resource: FBO
+                        minutes: 120
+                      - minutes: 1800
+                      - resource: FAR
+                        minutes: 180
+                    - id: KPR
+                      earliest_start: 0
+                      steps:
+                      - resource: IEF
+                        minutes: 120
+                      - minutes: 1080
+                      - resource: FBB
+                        minutes: 120
+                      - minutes: 720
+                      - resource: FAR
+                        minutes: 210
+                    - id: KOR
+                      earliest_start: 0
+                      steps:
+                      - resource: FDT
+                        minutes: 120
+                      - minutes: 1800
+                      - resource: FAR
+                        minutes: 210
+                    - id: KRC
+                      earliest_start: 1440
+                      steps:
+                      - resource: FAR
+                        minutes: 210
+                      - minutes: 1620
+                      - resource: FDM
+                        minutes: 120
+                    - id: KRE
+                      earliest_start: 1440
+                      steps:
+                      - resource: FAR
+                        minutes: 210
+                      - minutes: 1800
+                      - resource: FDM
+                        minutes: 120
+                      - minutes: 360
+                      - resource: FBO
+                        minutes: 120
+                    - id: RRE
+                      earliest_start: 1440
+                      steps:
+                      - resource: FAR
+                        minutes: 210
+                      - minutes: 1440
+                      - resource: FDM
+                        minutes: 120
+                      - minutes: 360
+                      - resource: FBO
+                        minutes: 120
+                    objective: total_completion
+              unit_trains:
+                value:
+                  kind: unit_trains
+                  label: Sixteen MRS ore trains, free queue order
+                  problem:
+                    origins:
+                    - id: FPK
+                    terminals:
+                    - id: FOO
+                    - id: FLH
+                    - id: FAF
+                    - id: FGI
+                    - id: FXS
+                    - id: PAT
+                    - id: ACO
+                    links:
+                    - from: FPK
+                      to: FOO
+                      minutes: 180
+                    - from: FPK
+                      to: FLH
+                      minutes: 300
+                    - from: FPK
+                      to: FAF
+                      minutes: 240
+                    - from: FOO
+                      to: FGI
+                      minutes: 1440
+                    - from: FOO
+                      to: ACO
+                      minutes: 420
+                    - from: FLH
+                      to: FGI
+                      minutes: 1680
+                    - from: FAF
+                      to: FXS
+                      minutes: 1500
+                    - from: FAF
+                      to: PAT
+                      minutes: 420
+                    - from: FGI
+                      to: FPK
+                      minutes: 1020
+                    - from: FXS
+                      to: FPK
+                      minutes: 900
+                    - from: PAT
+                      to: FPK
+                      minutes: 60
+                    - from: ACO
+                      to: FPK
+                      minutes: 60
+                    flows:
+                    - id: FOO-FGI
+                      type: EXP
+                      load_at: FOO
+                      unload_at: FGI
+                      trains: 8
+                      load_minutes: 240
+                      unload_minutes: 180
+                    - id: FLH-FGI
+                      type: EXP
+                      load_at: FLH
+                      unload_at: FGI
+                      trains: 3
+                      load_minutes: 240
+                      unload_minutes: 180
+                    - id: FAF-FXS
+                      type: EXP
+                      load_at: FAF
+                      unload_at: FXS
+                      trains: 3
+                      load_minutes: 300
+                      unload_minutes: 180
+                    - id: FAF-PAT
+                      type: PAT
+                      load_at: FAF
+                      unload_at: PAT
+                      trains: 1
+                      load_minutes: 300
+                      unload_minutes: 180
+                    - id: FOO-ACO
+                      type: ACO
+                      load_at: FOO
+                      unload_at: ACO
+                      trains: 1
+                      load_minutes: 120
+                      unload_minutes: 180
+                    trains:
+                    - id: T1
+                      type: EXP
+                      origin: FPK
+                      available: 0
+                    - id: T2
+                      type: EXP
+                      origin: FPK
+                      available: 0
+                    - id: T3
+                      type: EXP
+                      origin: FPK
+                      available: 60
+                    - id: T4
+                      type: ACO
+                      origin: FPK
+                      available: 60
+                    - id: T5
+                      type: EXP
+                      origin: FPK
+                      available: 180
+                    - id: T6
+                      type: EXP
+                      origin: FPK
+                      available: 240
+                    - id: T7
+                      type: EXP
+                      origin: FPK
+                      available: 300
+                    - id: T8
+                      type: EXP
+                      origin: FPK
+                      available: 540
+                    - id: T9
+                      type: EXP
+                      origin: FPK
+                      available: 600
+                    - id: T10
+                      type: EXP
+                      origin: FPK
+                      available: 660
+                    - id: T11
+                      type: EXP
+                      origin: FPK
+                      available: 720
+                    - id: T12
+                      type: PAT
+                      origin: FPK
+                      available: 720
+                    - id: T13
+                      type: EXP
+                      origin: FPK
+                      available: 780
+                    - id: T14
+                      type: EXP
+                      origin: FPK
+                      available: 840
+                    - id: T15
+                      type: EXP
+                      origin: FPK
+                      available: 900
+                    - id: T16
+                      type: EXP
+                      origin: FPK
+                      available: 960
+                    queue_order: free
+              wagon_allocation:
+                value:
+                  kind: wagon_allocation
+                  label: Pig iron from Sarzedo Novo, 7 days
+                  problem:
+                    days: 7
+                    pools:
+                    - id: gondolas
+                      arrivals:
+                      - 30
+                      - 30
+                      - 30
+                      - 30
+                      - 30
+                      - 0
+                      - 0
+                      max_stock: 0
+                    clients:
+                    - id: X
+                      pool: gondolas
+                      margin: 11
+                      demand_tonnes: 7500
+                      tonnes_per_wagon: 75
+                      cycle_days: 5
+                      min_lot: 10
+                      max_per_day: 22
+                      contract:
+                        wagons: 20
+                        every_days: 3
+                    - id: Y
+                      pool: gondolas
+                      margin: 10
+                      demand_tonnes: 7500
+                      tonnes_per_wagon: 75
+                      cycle_days: 5
+                      min_lot: 10
+                      max_per_day: 44
+                    - id: Z
+                      pool: gondolas
+                      margin: 6
+                      demand_tonnes: 3040
+                      tonnes_per_wagon: 76
+                      cycle_days: 6
+                      min_lot: 10
+                      max_per_day: 12
+                      contract:
+                        wagons: 10
+                        every_days: 3
+                    limits:
+                    - id: Sarzedo Novo
+                      clients:
+                      - X
+                      - Y
+                      - Z
+                      max_wagons_per_day: 44
+                    objective: margin_rate
+    get:
+      operationId: listJobs
+      summary: List jobs, newest first
+      tags:
+      - Jobs
+      parameters:
+      - in: query
+        name: status
+        description: Only jobs in this state
+        schema:
+          nullable: true
+          type: string
+          enum:
+          - queued
+          - running
+          - done
+          - failed
+          - cancelled
+          - null
+        required: false
+      - in: query
+        name: kind
+        description: Only jobs of this kind
+        schema:
+          nullable: true
+          type: string
+          enum:
+          - demand_routing
+          - locomotive_rotation
+          - timetable
+          - unit_trains
+          - wagon_allocation
+          - null
+        required: false
+      - in: query
+        name: label
+        description: Only jobs with exactly this label
+        schema:
+          nullable: true
+          type: string
+          maxLength: 500
+        required: false
+      - in: query
+        name: limit
+        description: The most jobs on a page
+        schema:
+          default: 50
+          type: integer
+          minimum: 1
+          maximum: 1000
+        required: false
+      - in: query
+        name: cursor
+        description: The `next` of the page before
+        schema:
+          nullable: true
+          type: integer
+          minimum: 0
+          maximum: 10000000000000
+        required: false
+      responses:
+        '200':
+          description: List jobs, newest first
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/JobPage'
+        '400':
+          $ref: '#/components/responses/Error400'
+        '401':
+          $ref: '#/components/responses/Error401'
+        '403':
+          $ref: '#/components/responses/Error403'
+        '422':
+          $ref: '#/components/responses/Error422'
+        '429':
+          $ref: '#/components/responses/Error429'
+        '503':
+          $ref: '#/components/responses/Error503'
+  /v1/jobs/{id}:
+    get:
+      operationId: poll
+      summary: The job; with `wait`, once it has ended
+      tags:
+      - Jobs
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+        required: true
+      - in: query
+        name: wait
+        description: Seconds to wait for the job to end before answering
+        schema:
+          default: 0
+          type: number
+          minimum: 0
+          maximum: 60
+        required: false
+      responses:
+        '200':
+          description: The job; with `wait`, once it has ended
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+        '400':
+          $ref: '#/components/responses/Error400'
+        '401':
+          $ref: '#/components/responses/Error401'
+        '403':
+          $ref: '#/components/responses/Error403'
+        '404':
+          $ref: '#/components/responses/Error404'
+        '422':
+          $ref: '#/components/responses/Error422'
+        '429':
+          $ref: '#/components/responses/Error429'
+        '503':
+          $ref: '#/components/responses/Error503'
+    delete:
+      operationId: delete
+      summary: Cancel the job and forget it
+      tags:
+      - Jobs
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+        required: true
+      responses:
+        '204':
+          description: Cancel the job and forget it
+        '400':
+          $ref: '#/components/responses/Error400'
+        '401':
+          $ref: '#/components/responses/Error401'
+        '403':
+          $ref: '#/components/responses/Error403'
+        '404':
+          $ref: '#/components/responses/Error404'
+        '429':
+          $ref: '#/components/responses/Error429'
+        '503':
+          $ref: '#/components/responses/Error503'
+  /v1/jobs/{id}/result:
+    get:
+      operationId: result
+      summary: The result, or the best so far
+      tags:
+      - Jobs
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+        required: true
+      responses:
+        '200':
+          description: The result, or the best so far
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Result'
+        '400':
+          $ref: '#/components/responses/Error400'
+        '401':
+          $ref: '#/components/responses/Error401'
+        '403':
+          $ref: '#/components/responses/Error403'
+        '404':
+          $ref: '#/components/responses/Error404'
+        '409':
+          $ref: '#/components/responses/Error409'
+        '429':
+          $ref: '#/components/responses/Error429'
+        '503':
+          $ref: '#/components/responses/Error503'
+  /v1/jobs/{id}/cancel:
+    post:
+      operationId: cancel
+      summary: Stop the job and keep its best plan
+      tags:
+      - Jobs
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+        required: true
+      responses:
+        '200':
+          description: Stop the job and keep its best plan
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+        '400':
+          $ref: '#/components/responses/Error400'
+        '401':
+          $ref: '#/components/responses/Error401'
+        '403':
+          $ref: '#/components/responses/Error403'
+        '404':
+          $ref: '#/components/responses/Error404'
+        '429':
+          $ref: '#/components/responses/Error429'
+        '503':
+          $ref: '#/components/responses/Error503'
+  /v1/check:
+    post:
+      operationId: check
+      summary: Check and score a plan, with no solver
+      tags:
+      - What if
+      parameters: []
+      responses:
+        '200':
+          description: Check and score a plan, with no solver
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Verdict'
+        '400':
+          $ref: '#/components/responses/Error400'
+        '401':
+          $ref: '#/components/responses/Error401'
+        '403':
+          $ref: '#/components/responses/Error403'
+        '413':
+          $ref: '#/components/responses/Error413'
+        '415':
+          $ref: '#/components/responses/Error415'
+        '422':
+          $ref: '#/components/responses/Error422'
+        '429':
+          $ref: '#/components/responses/Error429'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Check'
+            examples:
+              demand_routing:
+                value:
+                  kind: demand_routing
+                  label: Seven orders on a made-up corridor with one branch
+                  problem:
+                    yards:
+                    - id: Mill
+                      connection_minutes: 60
+                    - id: Junction
+                      connection_minutes: 120
+                    - id: Quarry
+                      connection_minutes: 60
+                    - id: Port
+                      connection_minutes: 90
+                    trains:
+                    - id: K1
+                      max_wagons: 30
+                      max_tonnes: 2400
+                      stops:
+                      - yard: Mill
+                        departure: 360
+                      - yard: Junction
+                        arrival: 600
+                        departure: 660
+                      - yard: Port
+                        arrival: 960
+                    - id: K2
+                      max_wagons: 30
+                      max_tonnes: 2400
+                      stops:
+                      - yard: Port
+                        departure: 480
+                      - yard: Junction
+                        arrival: 780
+                        departure: 840
+                        max_tonnes: 1500
+                      - yard: Mill
+                        arrival: 1080
+                    - id: K3
+                      max_wagons: 30
+                      max_tonnes: 2400
+                      stops:
+                      - yard: Mill
+                        departure: 840
+                      - yard: Junction
+                        arrival: 1080
+                        departure: 1140
+                      - yard: Port
+                        arrival: 1440
+                    - id: B1
+                      max_wagons: 20
+                      stops:
+                      - yard: Quarry
+                        departure: 300
+                      - yard: Junction
+                        arrival: 480
+                    - id: B2
+                      max_wagons: 20
+                      stops:
+                      - yard: Junction
+                        departure: 960
+                      - yard: Quarry
+                        arrival: 1140
+                    orders:
+                    - id: steel
+                      from: Mill
+                      to: Port
+                      wagons: 24
+                      tonnes_per_wagon: 100
+                      ready: 300
+                      value: 900
+                    - id: boxes
+                      from: Mill
+                      to: Port
+                      wagons: 16
+                      tonnes_per_wagon: 50
+                      ready: 240
+                      due: 1000
+                      value: 700
+                    - id: stone
+                      from: Quarry
+                      to: Port
+                      wagons: 20
+                      tonnes_per_wagon: 90
+                      ready: 120
+                      value: 400
+                    - id: scrap
+                      from: Port
+                      to: Mill
+                      wagons: 22
+                      tonnes_per_wagon: 75
+                      ready: 420
+                      value: 500
+                    - id: fuel
+                      from: Port
+                      to: Quarry
+                      wagons: 3
+                      tonnes_per_wagon: 80
+                      ready: 360
+                      value: 800
+                    - id: lime
+                      from: Quarry
+                      to: Mill
+                      wagons: 6
+                      tonnes_per_wagon: 80
+                      ready: 240
+                      due: 900
+                      value: 600
+                    - id: sand
+                      from: Quarry
+                      to: Port
+                      wagons: 5
+                      tonnes_per_wagon: 90
+                      ready: 600
+                      value: 300
+              locomotive_rotation:
+                value:
+                  kind: locomotive_rotation
+                  label: The MRS general-cargo grid of June 2006
+                  problem:
+                    period: 1440
+                    yards:
+                    - id: FBO
+                      turnaround_minutes: 240
+                    - id: FDM
+                      turnaround_minutes: 240
+                    - id: FDT
+                      turnaround_minutes: 240
+                    - id: FBB
+                      turnaround_minutes: 240
+                    - id: FCZ
+                      turnaround_minutes: 240
+                    - id: IEF
+                      turnaround_minutes: 240
+                    - id: FAR
+                      turnaround_minutes: 240
+                    - id: FBA
+                      turnaround_minutes: 240
+                    trains:
+                    - id: KCP01
+                      from: FDM
+                      to: IEF
+                      departure: 720
+                      arrival: 2760
+                      class: A
+                      locomotives: 3
+                      max_towed: 2
+                    - id: KCR11
+                      from: FDM
+                      to: FAR
+                      departure: 90
+                      arrival: 2040
+                      class: A
+                      locomotives: 3
+                      max_towed: 2
+                    - id: KCR21
+                      from: FDM
+                      to: FAR
+                      departure: 900
+                      arrival: 2580
+                      class: B
+                      locomotives: 2
+                      max_towed: 2
+                    - id: KEP01
+                      from: FBO
+                      to: IEF
+                      departure: 540
+                      arrival: 3090
+                      class: A
+                      locomotives: 2
+                      max_towed: 2
+                    - id: KOR11
+                      from: FDT
+                      to: FAR
+                      departure: 150
+                      arrival: 1800
+                      class: A
+                      locomotives: 2
+                      max_towed: 2
+                    - id: KPE21
+                      from: IEF
+                      to: FBO
+                      departure: 780
+                      arrival: 3660
+                      class: A
+                      locomotives: 2
+                      max_towed: 2
+                    - id: KPE31
+                      from: IEF
+                      to: FBO
+                      departure: 1110
+                      arrival: 3870
+                      class: A
+                      locomotives: 2
+                      max_towed: 2
+                    - id: KPR11
+                      from: IEF
+                      to: FAR
+                      departure: 390
+                      arrival: 2430
+                      class: A
+                      locomotives: 2
+                      max_towed: 2
+                    - id: KPR21
+                      from: FCZ
+                      to: FAR
+                      departure: 510
+                      arrival: 1440
+                      class: A
+                      locomotives: 1
+                      max_towed: 2
+                    - id: KPS01
+                      from: FCZ
+                      to: FBA
+                      departure: 300
+                      arrival: 1170
+                      class: A
+                      locomotives: 2
+                      max_towed: 2
+                    - id: KRC01
+                      from: FAR
+                      to: FDM
+                      departure: 810
+                      arrival: 2160
+                      class: A
+                      locomotives: 2
+                      max_towed: 2
+                    - id: KRE01
+                      from: FAR
+                      to: FBO
+                      departure: 180
+                      arrival: 2310
+                      class: A
+                      locomotives: 2
+                      max_towed: 2
+                    - id: KSE01
+                      from: FBA
+                      to: FBO
+                      departure: 960
+                      arrival: 2760
+                      class: A
+                      locomotives: 2
+                      max_towed: 2
+                    - id: KSP11
+                      from: FBA
+                      to: IEF
+                      departure: 360
+                      arrival: 2310
+                      class: A
+                      locomotives: 1
+                      max_towed: 2
+                    - id: KSP21
+                      from: FBA
+                      to: IEF
+                      departure: 1320
+                      arrival: 3270
+                      class: A
+                      locomotives: 1
+                      max_towed: 2
+                    - id: KVS21
+                      from: FBB
+                      to: FBA
+                      departure: 1140
+                      arrival: 1650
+                      class: A
+                      locomotives: 2
+                      max_towed: 2
+                    - id: RER01
+                      from: FBO
+                      to: FAR
+                      departure: 120
+                      arrival: 1920
+                      class: A
+                      locomotives: 2
+                      max_towed: 2
+                    - id: RRE01
+                      from: FAR
+                      to: FBO
+                      departure: 1320
+                      arrival: 2970
+                      class: A
+                      locomotives: 2
+                      max_towed: 2
+                    light_moves:
+                    - from: FBO
+                      to: FDM
+                      minutes: 360
+                    - from: FDM
+                      to: FBO
+                      minutes: 360
+                    - from: FDM
+                      to: FDT
+                      minutes: 480
+                    - from: FDT
+                      to: FDM
+                      minutes: 480
+                    - from: FDT
+                      to: FBB
+                      minutes: 600
+                    - from: FBB
+                      to: FDT
+                      minutes: 600
+                    - from: FBB
+                      to: FCZ
+                      minutes: 240
+                    - from: FCZ
+                      to: FBB
+                      minutes: 240
+                    - from: FCZ
+                      to: IEF
+                      minutes: 720
+                    - from: IEF
+                      to: FCZ
+                      minutes: 720
+                    - from: FBB
+                      to: FAR
+                      minutes: 570
+                    - from: FAR
+                      to: FBB
+                      minutes: 570
+                    - from: FBB
+                      to: FBA
+                      minutes: 510
+                    - from: FBA
+                      to: FBB
+                      minutes: 510
+              timetable:
+                value:
+                  kind: timetable
+                  label: Seven general-cargo trains share the Arará yard
+                  problem:
+                    resources:
+                    - id: FAR
+                      capacity: 1
+                    - id: FDM
+                      capacity: null
+                    - id: FBB
+                      capacity: null
+                    - id: FBO
+                      capacity: null
+                    - id: IEF
+                      capacity: null
+                    - id: FDT
+                      capacity: null
+                    trains:
+                    - id: KCR
+                      earliest_start: 0
+                      steps:
+                      - resource: FDM
+                        minutes: 120
+                      - minutes: 1080
+                      - resource: FBB
+                        minutes: 120
+                      - minutes: 720
+                      - resource: FAR
+                        minutes: 210
+                    - id: RER
+                      earliest_start: 0
+                      steps:
+                      - resource: FBO
+                        minutes: 120
+                      - minutes: 1800
+                      - resource: FAR
+                        minutes: 180
+                    - id: KPR
+                      earliest_start: 0
+                      steps:
+                      - resource: IEF
+                        minutes: 120
+                      - minutes: 1080
+                      - resource: FBB
+                        minutes: 120
+                      - minutes: 720
+                      - resource: FAR
+                        minutes: 210
+                    - id: KOR
+                      earliest_start: 0
+                      steps:
+                      - resource: FDT
+                        minutes: 120
+                      - minutes: 1800
+                      - resource: FAR
+                        minutes: 210
+                    - id: KRC
+                      earliest_start: 1440
+                      steps:
+                      - resource: FAR
+                        minutes: 210
+                      - minutes: 1620
+                      - resource: FDM
+                        minutes: 120
+                    - id: KRE
+                      earliest_start: 1440
+                      steps:
+                      - resource: FAR
+                        minutes: 210
+                      - minutes: 1800
+                      - resource: FDM
+                        minutes: 120
+                      - minutes: 360
+                      - resource: FBO
+                        minutes: 120
+                    - id: RRE
+                      earliest_start: 1440
+                      steps:
+                      - resource: FAR
+                        minutes: 210
+                      - minutes: 1440
+                      - resource: FDM
+                        minutes: 120
+                      - minutes: 360
+                      - resource: FBO
+                        minutes: 120
+                    objective: total_completion
+              unit_trains:
+                value:
+                  kind: unit_trains
+                  label: Sixteen MRS ore trains, free queue order
+                  problem:
+                    origins:
+                    - id: FPK
+                    terminals:
+                    - id: FOO
+                    - id: FLH
+                    - id: FAF
+                    - id: FGI
+                    - id: FXS
+                    - id: PAT
+                    - id: ACO
+                    links:
+                    - from: FPK
+                      to: FOO
+                      minutes: 180
+                    - from: FPK
+                      to: FLH
+                      minutes: 300
+                    - from: FPK
+                      to: FAF
+                      minutes: 240
+                    - from: FOO
+                      to: FGI
+                      minutes: 1440
+                    - from: FOO
+                      to: ACO
+                      minutes: 420
+                    - from: FLH
+                      to: FGI
+                      minutes: 1680
+                    - from: FAF
+                      to: FXS
+                      minutes: 1500
+                    - from: FAF
+                      to: PAT
+                      minutes: 420
+                    - from: FGI
+                      to: FPK
+                      minutes: 1020
+                    - from: FXS
+                      to: FPK
+                      minutes: 900
+                    - from: PAT
+                      to: FPK
+                      minutes: 60
+                    - from: ACO
+                      to: FPK
+                      minutes: 60
+                    flows:
+                    - id: FOO-FGI
+                      type: EXP
+                      load_at: FOO
+                      unload_at: FGI
+                      trains: 8
+                      load_minutes: 240
+                      unload_minutes: 180
+                    - id: FLH-FGI
+                      type: EXP
+                      load_at: FLH
+                      unload_at: FGI
+                      trains: 3
+                      load_minutes: 240
+                      unload_minutes: 180
+                    - id: FAF-FXS
+                      type: EXP
+                      load_at: FAF
+                      unload_at: FXS
+                      trains: 3
+                      load_minutes: 300
+                      unload_minutes: 180
+                    - id: FAF-PAT
+                      type: PAT
+                      load_at: FAF
+                      unload_at: PAT
+                      trains: 1
+                      load_minutes: 300
+                      unload_minutes: 180
+                    - id: FOO-ACO
+                      type: ACO
+                      load_at: FOO
+                      unload_at: ACO
+                      trains: 1
+                      load_minutes: 120
+                      unload_minutes: 180
+                    trains:
+                    - id: T1
+                      type: EXP
+                      origin: FPK
+                      available: 0
+                    - id: T2
+                      type: EXP
+                      origin: FPK
+                      available: 0
+                    - id: T3
+                      type: EXP
+                      origin: FPK
+                      available: 60
+                    - id: T4
+                      type: ACO
+                      origin: FPK
+                      available: 60
+                    - id: T5
+                      type: EXP
+                      origin: FPK
+                      available: 180
+                    - id: T6
+                      type: EXP
+                      origin: FPK
+                      available: 240
+                    - id: T7
+                      type: EXP
+                      origin: FPK
+                      available: 300
+                    - id: T8
+                      type: EXP
+                      origin: FPK
+                      available: 540
+                    - id: T9
+                      type: EXP
+                      origin: FPK
+                      available: 600
+                    - id: T10
+                      type: EXP
+                      origin: FPK
+                      available: 660
+                    - id: T11
+                      type: EXP
+                      origin: FPK
+                      available: 720
+                    - id: T12
+                      type: PAT
+                      origin: FPK
+                      available: 720
+                    - id: T13
+                      type: EXP
+                      origin: FPK
+                      available: 780
+                    - id: T14
+                      type: EXP
+                      origin: FPK
+                      available: 840
+                    - id: T15
+                      type: EXP
+                      origin: FPK
+                      available: 900
+                    - id: T16
+                      type: EXP
+                      origin: FPK
+                      available: 960
+                    queue_order: free
+              wagon_allocation:
+                value:
+                  kind: wagon_allocation
+                  label: Pig iron from Sarzedo Novo, 7 days
+                  problem:
+                    days: 7
+                    pools:
+                    - id: gondolas
+                      arrivals:
+                      - 30
+                      - 30
+                      - 30
+                      - 30
+                      - 30
+                      - 0
+                      - 0
+                      max_stock: 0
+                    clients:
+                    - id: X
+                      pool: gondolas
+                      margin: 11
+                      demand_tonnes: 7500
+                      tonnes_per_wagon: 75
+                      cycle_days: 5
+                      min_lot: 10
+                      max_per_day: 22
+                      contract:
+                        wagons: 20
+                        every_days: 3
+                    - id: Y
+                      pool: gondolas
+                      margin: 10
+                      demand_tonnes: 7500
+                      tonnes_per_wagon: 75
+                      cycle_days: 5
+                      min_lot: 10
+                      max_per_day: 44
+                    - id: Z
+                      pool: gondolas
+                      margin: 6
+                      demand_tonnes: 3040
+                      tonnes_per_wagon: 76
+                      cycle_days: 6
+                      min_lot: 10
+                      max_per_day: 12
+                      contract:
+                        wagons: 10
+                        every_days: 3
+                    limits:
+                    - id: Sarzedo Novo
+                      clients:
+                      - X
+                      - Y
+                      - Z
+                      max_wagons_per_day: 44
+                    objective: margin_rate
+  /v1/jobs/{id}/variants:
+    post:
+      operationId: vary
+      summary: Patch the request and solve from the old plan
+      tags:
+      - What if
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+        required: true
+      - in: header
+        name: Idempotency-Key
+        description: A repeat gives the same job; the same key with another body gives 409
+        schema:
+          type: string
+          maxLength: 255
+      responses:
+        '202':
+          description: Stored and queued
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+          headers:
+            Location:
+              description: Where to poll
+              schema:
+                type: string
+        '400':
+          $ref: '#/components/responses/Error400'
+        '401':
+          $ref: '#/components/responses/Error401'
+        '403':
+          $ref: '#/components/responses/Error403'
+        '404':
+          $ref: '#/components/responses/Error404'
+        '409':
+          $ref: '#/components/responses/Error409'
+        '413':
+          $ref: '#/components/responses/Error413'
+        '415':
+          $ref: '#/components/responses/Error415'
+        '422':
+          $ref: '#/components/responses/Error422'
+        '429':
+          $ref: '#/components/responses/Error429'
+        '503':
+          $ref: '#/components/responses/Error503'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Variant'
+            examples:
+              variant:
+                value:
+                  patch:
+                  - op: add
+                    path: /label
+                    value: With more time
+                  options:
+                    time_limit: 60
+  /v1/jobs/{id}/report:
+    get:
+      operationId: report
+      summary: The plan as one HTML page
+      tags:
+      - Take away
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+        required: true
+      responses:
+        '200':
+          description: The plan as one HTML page
+          content:
+            text/html: {}
+        '400':
+          $ref: '#/components/responses/Error400'
+        '401':
+          $ref: '#/components/responses/Error401'
+        '403':
+          $ref: '#/components/responses/Error403'
+        '404':
+          $ref: '#/components/responses/Error404'
+        '409':
+          $ref: '#/components/responses/Error409'
+        '429':
+          $ref: '#/components/responses/Error429'
+        '503':
+          $ref: '#/components/responses/Error503'
+  /v1/jobs/{id}/plan.csv:
+    get:
+      operationId: planCsv
+      summary: The plan as CSV
+      tags:
+      - Take away
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+        required: true
+      responses:
+        '200':
+          description: The plan as CSV
+          content:
+            text/csv: {}
+        '400':
+          $ref: '#/components/responses/Error400'
+        '401':
+          $ref: '#/components/responses/Error401'
+        '403':
+          $ref: '#/components/responses/Error403'
+        '404':
+          $ref: '#/components/responses/Error404'
+        '409':
+          $ref: '#/components/responses/Error409'
+        '429':
+          $ref: '#/components/responses/Error429'
+        '503':
+          $ref: '#/components/responses/Error503'
+  /v1/jobs/{id}/plan.xlsx:
+    get:
+      operationId: planXlsx
+      summary: The plan as a workbook
+      tags:
+      - Take away
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+        required: true
+      responses:
+        '200':
+          description: The plan as a workbook
+          content:
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
+        '400':
+          $ref: '#/components/responses/Error400'
+        '401':
+          $ref: '#/components/responses/Error401'
+        '403':
+          $ref: '#/components/responses/Error403'
+        '404':
+          $ref: '#/components/responses/Error404'
+        '409':
+          $ref: '#/components/responses/Error409'
+        '429':
+          $ref: '#/components/responses/Error429'
+        '503':
+          $ref: '#/components/responses/Error503'
+  /v1/jobs/{id}/model.lp:
+    get:
+      operationId: modelLp
+      summary: The MILP with readable names, in LP format
+      tags:
+      - Take away
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+        required: true
+      responses:
+        '200':
+          description: The MILP with readable names, in LP format
+          content:
+            text/plain: {}
+        '400':
+          $ref: '#/components/responses/Error400'
+        '401':
+          $ref: '#/components/responses/Error401'
+        '403':
+          $ref: '#/components/responses/Error403'
+        '404':
+          $ref: '#/components/responses/Error404'
+        '409':
+          $ref: '#/components/responses/Error409'
+        '429':
+          $ref: '#/components/responses/Error429'
+        '503':
+          $ref: '#/components/responses/Error503'
+  /v1/jobs/{id}/model.mps:
+    get:
+      operationId: modelMps
+      summary: The MILP with readable names, in MPS format
+      tags:
+      - Take away
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+        required: true
+      responses:
+        '200':
+          description: The MILP with readable names, in MPS format
+          content:
+            text/plain: {}
+        '400':
+          $ref: '#/components/responses/Error400'
+        '401':
+          $ref: '#/components/responses/Error401'
+        '403':
+          $ref: '#/components/responses/Error403'
+        '404':
+          $ref: '#/components/responses/Error404'
+        '409':
+          $ref: '#/components/responses/Error409'
+        '429':
+          $ref: '#/components/responses/Error429'
+        '503':
+          $ref: '#/components/responses/Error503'
+  /v1/jobs/{id}/log:
+    get:
+      operationId: log
+      summary: The solver's log so far
+      tags:
+      - Take away
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+        required: true
+      responses:
+        '200':
+          description: The solver's log so far
+          content:
+            text/plain: {}
+        '400':
+          $ref: '#/components/responses/Error400'
+        '401':
+          $ref: '#/components/responses/Error401'
+        '403':
+          $ref: '#/components/responses/Error403'
+        '404':
+          $ref: '#/components/responses/Error404'
+        '429':
+          $ref: '#/components/responses/Error429'
+        '503':
+          $ref: '#/components/responses/Error503'
+  /v1/jobs/{id}/request:
+    get:
+      operationId: request
+      summary: The request as it was sent
+      tags:
+      - Take away
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+        required: true
+      responses:
+        '200':
+          description: The request as it was sent
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/AsSent'
+        '400':
+          $ref: '#/components/responses/Error400'
+        '401':
+          $ref: '#/components/responses/Error401'
+        '403':
+          $ref: '#/components/responses/Error403'
+        '404':
+          $ref: '#/components/responses/Error404'
+        '429':
+          $ref: '#/components/responses/Error429'
+        '503':
+          $ref: '#/components/responses/Error503'
+  /healthz:
+    get:
+      operationId: alive
+      summary: Whether the API answers
+      tags:
+      - Service
+      parameters: []
+      responses:
+        '200':
+          description: Whether the API answers
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Health'
+        '400':
+          $ref: '#/components/responses/Error400'
+      security: []
+  /readyz:
+    get:
+      operationId: ready
+      summary: Whether the store and a worker are there
+      tags:
+      - Service
+      parameters: []
+      responses:
+        '200':
+          description: Whether the store and a worker are there
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Health'
+        '400':
+          $ref: '#/components/responses/Error400'
+        '503':
+          $ref: '#/components/responses/Error503'
+      security: []
+  /metrics:
+    get:
+      operationId: metrics
+      summary: Prometheus metrics
+      tags:
+      - Service
+      parameters: []
+      responses:
+        '200':
+          description: Prometheus metrics
+          content:
+            text/plain: {}
+        '400':
+          $ref: '#/components/responses/Error400'
+        '401':
+          $ref: '#/components/responses/Error401'
+        '403':
+          $ref: '#/components/responses/Error403'
+        '429':
+          $ref: '#/components/responses/Error429'
+  /openapi.yaml:
+    get:
+      operationId: specification
+      summary: This specification
+      tags:
+      - Service
+      parameters: []
+      responses:
+        '200':
+          description: This specification
+          content:
+            application/yaml: {}
+        '400':
+          $ref: '#/components/responses/Error400'
+        '401':
+          $ref: '#/components/responses/Error401'
+        '403':
+          $ref: '#/components/responses/Error403'
+        '429':
+          $ref: '#/components/responses/Error429'
+  /docs:
+    get:
+      operationId: docs
+      summary: This specification, to browse
+      tags:
+      - Service
+      parameters: []
+      responses:
+        '200':
+          description: This specification, to browse
+          content:
+            text/html: {}
+        '400':
+          $ref: '#/components/responses/Error400'
+        '401':
+          $ref: '#/components/responses/Error401'
+        '403':
+          $ref: '#/components/responses/Error403'
+        '429':
+          $ref: '#/components/responses/Error429'
+  /:
+    get:
+      operationId: jobsPage
+      summary: The jobs, for a browser
+      tags:
+      - Service
+      parameters:
+      - in: query
+        name: status
+        description: Only jobs in this state
+        schema:
+          nullable: true
+          type: string
+          enum:
+          - queued
+          - running
+          - done
+          - failed
+          - cancelled
+          - null
+        required: false
+      - in: query
+        name: kind
+        description: Only jobs of this kind
+        schema:
+          nullable: true
+          type: string
+          enum:
+          - demand_routing
+          - locomotive_rotation
+          - timetable
+          - unit_trains
+          - wagon_allocation
+          - null
+        required: false
+      - in: query
+        name: label
+        description: Only jobs with exactly this label
+        schema:
+          nullable: true
+          type: string
+          maxLength: 500
+        required: false
+      - in: query
+        name: limit
+        description: The most jobs on a page
+        schema:
+          default: 50
+          type: integer
+          minimum: 1
+          maximum: 1000
+        required: false
+      - in: query
+        name: cursor
+        description: The `next` of the page before
+        schema:
+          nullable: true
+          type: integer
+          minimum: 0
+          maximum: 10000000000000
+        required: false
+      responses:
+        '200':
+          description: The jobs, for a browser
+          content:
+            text/html: {}
+        '400':
+          $ref: '#/components/responses/Error400'
+        '401':
+          $ref: '#/components/responses/Error401'
+        '403':
+          $ref: '#/components/responses/Error403'
+        '422':
+          $ref: '#/components/responses/Error422'
+        '429':
+          $ref: '#/components/responses/Error429'
+        '503':
+          $ref: '#/components/responses/Error503'
+openapi: 3.0.3
+components:
+  schemas:
+    Options:
+      type: object
+      properties:
+        solver:
+          default: auto
+          description: '`gurobi` and `highs` solve the kind''s MILP with that solver alone; `auto` gives
+            the best answer it can, by any method'
+          type: string
+          enum:
+          - auto
+          - gurobi
+          - highs
+        time_limit:
+          default: 30
+          description: Seconds, for building and solving
+          type: number
+          minimum: 0
+          maximum: 604800
+          exclusiveMinimum: true
+        gap:
+          default: 0
+          description: The relative gap at which a plan counts as optimal
+          type: number
+          minimum: 0
+          maximum: 1
+        threads:
+          default: 2
+          description: The most cores to use
+          type: integer
+          minimum: 1
+          maximum: 256
+        seed:
+          default: 0
+          description: Seeds every random choice
+          type: integer
+          minimum: 0
+          maximum: 2000000000
+      additionalProperties: false
+    RoutingYard:
+      type: object
+      properties:
+        id:
+          description: A yard where trains pick up and set down wagons
+          type: string
+          minLength: 1
+          maxLength: 200
+        connection_minutes:
+          description: The least time from a wagon's arrival on one train to its departure on another
+          type: number
+          minimum: 0
+          maximum: 1000000
+      required:
+      - connection_minutes
+      - id
+      additionalProperties: false
+    RoutingStop:
+      type: object
+      properties:
+        yard:
+          description: Where the train calls
+          type: string
+          minLength: 1
+          maxLength: 200
+        arrival:
+          description: Without it, the same as `departure`
+          nullable: true
+          type: number
+          minimum: -100000000
+          maximum: 100000000
+        departure:
+          description: Without it, the same as `arrival`
+          nullable: true
+          type: number
+          minimum: -100000000
+          maximum: 100000000
+        max_wagons:
+          description: Replaces the train's limit until its next stop
+          nullable: true
+          type: integer
+          minimum: 0
+          maximum: 100000
+        max_tonnes:
+          description: Replaces the train's limit until its next stop
+          nullable: true
+          type: number
+          minimum: 0
+          maximum: 1000000000
+      required:
+      - yard
+      additionalProperties: false
+    RoutingTrain:
+      type: object
+      properties:
+        id:
+          description: A train of the grid
+          type: string
+          minLength: 1
+          maxLength: 200
+        stops:
+          type: array
+          description: In running order
+          items:
+            $ref: '#/components/schemas/RoutingStop'
+          minItems: 2
+          maxItems: 200
+        max_wagons:
+          description: The most wagons on each leg
+          type: integer
+          minimum: 0
+          maximum: 100000
+        max_tonnes:
+          description: The most tonnes on each leg
+          nullable: true
+          type: number
+          minimum: 0
+          maximum: 1000000000
+      required:
+      - id
+      - max_wagons
+      - stops
+      additionalProperties: false
+    RoutingOrder:
+      type: object
+      properties:
+        id:
+          description: Like wagons for one destination. They may be split, and some may be left behind
+          type: string
+          minLength: 1
+          maxLength: 200
+        from:
+          description: Where the wagons stand
+          type: string
+          minLength: 1
+          maxLength: 200
+        to:
+          description: Where they are wanted
+          type: string
+          minLength: 1
+          maxLength: 200
+        wagons:
+          description: How many there are
+          type: integer
+          minimum: 0
+          maximum: 100000
+        tonnes_per_wagon:
+          description: What one wagon counts towards `max_tonnes`
+          type: number
+          minimum: 0
+          maximum: 1000
+        ready:
+          default: 0
+          description: They can leave on any train from then on
+          type: number
+          minimum: -100000000
+          maximum: 100000000
+        due:
+          description: They arrive by then or stay behind. Required with `period`
+          nullable: true
+          type: number
+          minimum: -100000000
+          maximum: 100000000
+        value:
+          default: 1
+          description: What carrying one wagon is worth, to four decimals
+          type: number
+          minimum: 0
+          maximum: 10000000
+      required:
+      - from
+      - id
+      - to
+      - tonnes_per_wagon
+      - wagons
+      additionalProperties: false
+    RoutingProblem:
+      type: object
+      properties:
+        yards:
+          type: array
+          description: Where wagons start, end or change trains
+          items:
+            $ref: '#/components/schemas/RoutingYard'
+          maxItems: 1000
+        trains:
+          type: array
+          description: The grid
+          items:
+            $ref: '#/components/schemas/RoutingTrain'
+          maxItems: 20000
+        orders:
+          type: array
+          description: The demand
+          items:
+            $ref: '#/components/schemas/RoutingOrder'
+          maxItems: 20000
+        period:
+          description: Every train and every order repeats after this
+          nullable: true
+          type: number
+          minimum: 1
+          maximum: 1000000
+        nearly_empty_below:
+          default: 0.2
+          description: The share of its limits under which a leg is called nearly empty
+          type: number
+          minimum: 0
+          maximum: 1
+      required:
+      - orders
+      - trains
+      - yards
+      additionalProperties: false
+    RoutingRide:
+      type: object
+      properties:
+        train:
+          description: The train that they take
+          type: string
+          minLength: 1
+          maxLength: 200
+        from:
+          description: Where it picks them up
+          type: string
+          minLength: 1
+          maxLength: 200
+        to:
+          description: Where it sets them down
+          type: string
+          minLength: 1
+          maxLength: 200
+        from_stop:
+          description: Which stop, from 1; without it the first at `from`
+          nullable: true
+          type: integer
+          minimum: 1
+          maximum: 1000000
+        to_stop:
+          description: Which stop, from 1; without it the next at `to`
+          nullable: true
+          type: integer
+          minimum: 1
+          maximum: 1000000
+        departure:
+          readOnly: true
+          description: In a repeating grid, of the first run that they can make
+          type: number
+        departure_at:
+          readOnly: true
+          description: '`departure` by the clock'
+          type: string
+          format: date-time
+        arrival:
+          readOnly: true
+          description: At `to`
+          type: number
+        arrival_at:
+          readOnly: true
+          description: '`arrival` by the clock'
+          type: string
+          format: date-time
+        wait:
+          readOnly: true
+          description: In the yard before it
+          type: number
+      required:
+      - from
+      - to
+      - train
+      additionalProperties: false
+    RoutingItinerary:
+      type: object
+      properties:
+        wagons:
+          description: How many travel this way
+          type: integer
+          minimum: 0
+          maximum: 100000
+        rides:
+          type: array
+          description: One for each train, in order
+          items:
+            $ref: '#/components/schemas/RoutingRide'
+          minItems: 1
+          maxItems: 100000
+        arrival:
+          readOnly: true
+          description: At the order's destination
+          type: number
+        arrival_at:
+          readOnly: true
+          description: '`arrival` by the clock'
+          type: string
+          format: date-time
+      required:
+      - rides
+      - wagons
+      additionalProperties: false
+    RoutedOrder:
+      type: object
+      properties:
+        id:
+          description: The order
+          type: string
+          minLength: 1
+          maxLength: 200
+        carried:
+          readOnly: true
+          description: Wagons on its itineraries
+          type: integer
+        left_behind:
+          readOnly: true
+          description: Its other wagons
+          type: integer
+        itineraries:
+          type: array
+          description: The ways its wagons travel
+          items:
+            $ref: '#/components/schemas/RoutingItinerary'
+          maxItems: 100000
+      required:
+      - id
+      - itineraries
+      additionalProperties: false
+    RoutingFullLeg:
+      type: object
+      properties:
+        train:
+          description: The leg's train
+          type: string
+        from:
+          description: Where the leg begins
+          type: string
+        to:
+          description: Where it ends
+          type: string
+        departure:
+          description: Of the run that the wagons would take
+          type: number
+          minimum: -100000000
+          maximum: 100000000
+        departure_at:
+          readOnly: true
+          description: '`departure` by the clock'
+          type: string
+          format: date-time
+        limit:
+          description: What one more wagon would break
+          type: string
+          enum:
+          - max_wagons
+          - max_tonnes
+      required:
+      - departure
+      - from
+      - limit
+      - to
+      - train
+      additionalProperties: false
+    RoutingLeftBehind:
+      type: object
+      properties:
+        order:
+          description: An order that is not carried in full
+          type: string
+        wagons:
+          description: How many stay behind
+          type: integer
+          minimum: 0
+          maximum: 1000000
+        value:
+          description: What they are worth together
+          type: number
+          minimum: 0
+          maximum: 1000000000
+        reason:
+          description: Why, as a stable word
+          type: string
+          enum:
+          - full
+          - too_late
+          - no_connection
+          - no_route
+          - no_value
+          - not_routed
+        message:
+          description: Why, in railway words
+          type: string
+        earliest_arrival:
+          description: If every train had room; null if none is known
+          nullable: true
+          type: number
+          minimum: -100000000
+          maximum: 100000000
+        earliest_arrival_at:
+          readOnly: true
+          description: '`earliest_arrival` by the clock'
+          nullable: true
+          type: string
+          format: date-time
+        full_legs:
+          type: array
+          description: 'With `full`: the first few that stand in the way'
+          items:
+            $ref: '#/components/schemas/RoutingFullLeg'
+      required:
+      - earliest_arrival
+      - full_legs
+      - message
+      - order
+      - reason
+      - value
+      - wagons
+      additionalProperties: false
+    RoutingLeg:
+      type: object
+      properties:
+        train:
+          description: The leg's train
+          type: string
+        from_stop:
+          description: Which of the train's stops it leaves, from 1
+          type: integer
+          minimum: 0
+          maximum: 1000000
+        from:
+          description: Where it begins
+          type: string
+        to:
+          description: Where it ends
+          type: string
+        departure:
+          description: From `from`
+          type: number
+          minimum: -100000000
+          maximum: 100000000
+        departure_at:
+          readOnly: true
+          description: '`departure` by the clock'
+          type: string
+          format: date-time
+        arrival:
+          description: At `to`
+          type: number
+          minimum: -100000000
+          maximum: 100000000
+        arrival_at:
+          readOnly: true
+          description: '`arrival` by the clock'
+          type: string
+          format: date-time
+        wagons:
+          description: Its load
+          type: integer
+          minimum: 0
+          maximum: 1000000
+        max_wagons:
+          description: Its limit
+          type: integer
+          minimum: 0
+          maximum: 1000000
+        tonnes:
+          description: Its load
+          type: number
+          minimum: 0
+          maximum: 1000000000
+        max_tonnes:
+          description: Its limit
+          nullable: true
+          type: number
+          minimum: 0
+          maximum: 1000000000
+        utilisation:
+          description: Load over limit, in wagons or in tonnes, whichever is more
+          type: number
+          minimum: 0
+          maximum: 1000000000
+        status:
+          description: How it runs
+          type: string
+          enum:
+          - full
+          - in_use
+          - nearly_empty
+        orders_held_back:
+          description: Orders with wagons left behind that it stands in the way of
+          type: integer
+          minimum: 0
+          maximum: 1000000
+      required:
+      - arrival
+      - departure
+      - from
+      - from_stop
+      - max_tonnes
+      - max_wagons
+      - orders_held_back
+      - status
+      - to
+      - tonnes
+      - train
+      - utilisation
+      - wagons
+      additionalProperties: false
+    RoutingPlan:
+      type: object
+      properties:
+        orders:
+          type: array
+          description: An order that is left out stays behind
+          items:
+            $ref: '#/components/schemas/RoutedOrder'
+          maxItems: 20000
+        left_behind:
+          type: array
+          readOnly: true
+          description: What is not carried, and why
+          items:
+            $ref: '#/components/schemas/RoutingLeftBehind'
+        legs:
+          type: array
+          readOnly: true
+          description: Every leg of every train, with its load
+          items:
+            $ref: '#/components/schemas/RoutingLeg'
+      required:
+      - orders
+      additionalProperties: false
+    DemandRoutingRequest:
+      type: object
+      properties:
+        kind:
+          description: Does the grid carry the demand, and where does it run empty?
+          type: string
+          enum:
+          - demand_routing
+        label:
+          description: Free text, to find the job by
+          nullable: true
+          type: string
+          maxLength: 500
+        start:
+          description: The instant that minutes count from, with its UTC offset
+          nullable: true
+          type: string
+          format: date-time
+        options:
+          $ref: '#/components/schemas/Options'
+        problem:
+          $ref: '#/components/schemas/RoutingProblem'
+        start_plan:
+          description: A plan to start from. One that breaks a rule serves as a hint
+          anyOf:
+          - $ref: '#/components/schemas/RoutingPlan'
+          - type: object
+            nullable: true
+      required:
+      - kind
+      - problem
+      additionalProperties: false
+    RotationYard:
+      type: object
+      properties:
+        id:
+          type: string
+          minLength: 1
+          maxLength: 200
+        turnaround_minutes:
+          description: How long a locomotive stays after arriving on a train, pulling or towed
+          type: number
+          minimum: 0
+          maximum: 1000000
+      required:
+      - id
+      - turnaround_minutes
+      additionalProperties: false
+    RotationTrain:
+      type: object
+      properties:
+        id:
+          type: string
+          minLength: 1
+          maxLength: 200
+        from:
+          description: The yard that it leaves
+          type: string
+          minLength: 1
+          maxLength: 200
+        to:
+          description: The yard where it ends
+          type: string
+          minLength: 1
+          maxLength: 200
+        departure:
+          description: One of its departures; it leaves again every period
+          type: number
+          minimum: -100000000
+          maximum: 100000000
+        arrival:
+          description: The arrival of that departure, which may lie periods later
+          type: number
+          minimum: -100000000
+          maximum: 100000000
+        locomotives:
+          description: How many pull it
+          type: integer
+          minimum: 0
+          maximum: 50
+        class:
+          description: The class that must pull it; without one, any may
+          nullable: true
+          type: string
+          minLength: 1
+          maxLength: 200
+        max_towed:
+          default: 0
+          description: Extra locomotives that it can tow
+          type: integer
+          minimum: 0
+          maximum: 50
+      required:
+      - arrival
+      - departure
+      - from
+      - id
+      - locomotives
+      - to
+      additionalProperties: false
+    LightMove:
+      type: object
+      properties:
+        from:
+          type: string
+          minLength: 1
+          maxLength: 200
+        to:
+          type: string
+          minLength: 1
+          maxLength: 200
+        minutes:
+          description: How long a locomotive takes alone, in this direction
+          type: number
+          minimum: 0
+          maximum: 1000000
+      required:
+      - from
+      - minutes
+      - to
+      additionalProperties: false
+    RotationProblem:
+      type: object
+      properties:
+        period:
+          description: 'The grid repeats after this: 1440 for a daily one'
+          type: number
+          minimum: 1
+          maximum: 1000000
+        yards:
+          type: array
+          items:
+            $ref: '#/components/schemas/RotationYard'
+          maxItems: 1000
+        trains:
+          type: array
+          items:
+            $ref: '#/components/schemas/RotationTrain'
+          maxItems: 10000
+        light_moves:
+          type: array
+          description: Links that locomotives may run alone, at any time and one after another
+          items:
+            $ref: '#/components/schemas/LightMove'
+          maxItems: 20000
+      required:
+      - period
+      - trains
+      - yards
+      additionalProperties: false
+    RotationMove:
+      type: object
+      properties:
+        type:
+          description: Pulling a train, towed by one, or running light
+          type: string
+          enum:
+          - pull
+          - tow
+          - light
+        train:
+          description: Needed for a pull or a tow
+          nullable: true
+          type: string
+          minLength: 1
+          maxLength: 200
+        from:
+          description: Needed for a light move
+          nullable: true
+          type: string
+          minLength: 1
+          maxLength: 200
+        to:
+          description: Needed for a light move
+          nullable: true
+          type: string
+          minLength: 1
+          maxLength: 200
+        departure:
+          readOnly: true
+          description: The first that the locomotive can make
+          nullable: true
+          type: number
+        departure_at:
+          readOnly: true
+          description: '`departure` by the clock'
+          nullable: true
+          type: string
+          format: date-time
+        arrival:
+          readOnly: true
+          nullable: true
+          type: number
+        arrival_at:
+          readOnly: true
+          description: '`arrival` by the clock'
+          nullable: true
+          type: string
+          format: date-time
+        wait:
+          readOnly: true
+          description: Until the next move, turnaround included
+          nullable: true
+          type: number
+      required:
+      - type
+      additionalProperties: false
+    Rotation:
+      type: object
+      properties:
+        id:
+          readOnly: true
+          description: R1, R2 and so on, in the order of the list
+          type: string
+        class:
+          description: The class of its locomotives
+          nullable: true
+          type: string
+          minLength: 1
+          maxLength: 200
+        together:
+          default: 1
+          description: Locomotives that make every move of it coupled
+          type: integer
+          minimum: 1
+          maximum: 1000000
+        periods:
+          readOnly: true
+          description: How many periods one turn of the cycle takes
+          type: integer
+        locomotives:
+          readOnly: true
+          description: 'What it needs: `together` × `periods`'
+          type: integer
+        moves:
+          type: array
+          description: In order; the first follows the last
+          items:
+            $ref: '#/components/schemas/RotationMove'
+          maxItems: 1000000
+      required:
+      - moves
+      additionalProperties: false
+    RotationPlan:
+      type: object
+      properties:
+        rotations:
+          type: array
+          items:
+            $ref: '#/components/schemas/Rotation'
+          maxItems: 100000
+      required:
+      - rotations
+      additionalProperties: false
+    LocomotiveRotationRequest:
+      type: object
+      properties:
+        kind:
+          description: The fewest locomotives that run a repeating grid, then the least light running
+          type: string
+          enum:
+          - locomotive_rotation
+        label:
+          description: Free text, to find the job by
+          nullable: true
+          type: string
+          maxLength: 500
+        start:
+          description: The instant that minutes count from, with its UTC offset
+          nullable: true
+          type: string
+          format: date-time
+        options:
+          $ref: '#/components/schemas/Options'
+        problem:
+          $ref: '#/components/schemas/RotationProblem'
+        start_plan:
+          description: A plan to start from. One that breaks a rule serves as a hint
+          anyOf:
+          - $ref: '#/components/schemas/RotationPlan'
+          - type: object
+            nullable: true
+      required:
+      - kind
+      - problem
+      additionalProperties: false
+    Window:
+      type: object
+      properties:
+        from:
+          description: Its first instant
+          type: number
+          minimum: -100000000
+          maximum: 100000000
+        to:
+          description: The first instant after it
+          type: number
+          minimum: -100000000
+          maximum: 100000000
+      required:
+      - from
+      - to
+      additionalProperties: false
+    TimetableResource:
+      type: object
+      properties:
+        id:
+          description: A yard or a line section
+          type: string
+          minLength: 1
+          maxLength: 200
+        capacity:
+          default: 1
+          description: Trains that it holds at once; null for no limit
+          nullable: true
+          type: integer
+          minimum: 0
+          maximum: 1000000
+        headway:
+          default: 0
+          description: A track stays taken this long after a train
+          type: number
+          minimum: 0
+          maximum: 1000000
+        blocking:
+          default: false
+          description: Whether a train keeps its track until its next step starts
+          type: boolean
+        closures:
+          type: array
+          description: When no track may be taken
+          items:
+            $ref: '#/components/schemas/Window'
+          maxItems: 5000
+        km:
+          description: Its place on the line, for the diagram alone
+          nullable: true
+          type: number
+          minimum: -1000000000
+          maximum: 1000000000
+      required:
+      - id
+      additionalProperties: false
+    TimetableStep:
+      type: object
+      properties:
+        minutes:
+          description: How long it takes
+          type: number
+          minimum: 0
+          maximum: 1000000
+        resource:
+          description: None for running that competes for nothing
+          nullable: true
+          type: string
+          minLength: 1
+          maxLength: 200
+        earliest_start:
+          description: It starts no sooner
+          nullable: true
+          type: number
+          minimum: -100000000
+          maximum: 100000000
+        latest_start:
+          description: It starts no later; equal to `earliest_start` fixes it
+          nullable: true
+          type: number
+          minimum: -100000000
+          maximum: 100000000
+        max_wait:
+          description: The most between its end and the next step's start
+          nullable: true
+          type: number
+          minimum: 0
+          maximum: 1000000
+      required:
+      - minutes
+      additionalProperties: false
+    TimetableTrain:
+      type: object
+      properties:
+        id:
+          type: string
+          minLength: 1
+          maxLength: 200
+        steps:
+          type: array
+          description: In the order it takes them
+          items:
+            $ref: '#/components/schemas/TimetableStep'
+          minItems: 1
+          maxItems: 1000
+        earliest_start:
+          default: 0
+          description: Its first step starts no sooner
+          type: number
+          minimum: -100000000
+          maximum: 100000000
+        latest_start:
+          description: Its first step starts no later
+          nullable: true
+          type: number
+          minimum: -100000000
+          maximum: 100000000
+        weight:
+          default: 1
+          description: What a minute of this train counts for
+          type: number
+          minimum: 0
+          maximum: 1000000
+        due:
+          description: When it should end, for `tardiness`
+          nullable: true
+          type: number
+          minimum: -100000000
+          maximum: 100000000
+      required:
+      - id
+      - steps
+      additionalProperties: false
+    TimetableProblem:
+      type: object
+      properties:
+        resources:
+          type: array
+          items:
+            $ref: '#/components/schemas/TimetableResource'
+          maxItems: 5000
+        trains:
+          type: array
+          items:
+            $ref: '#/components/schemas/TimetableTrain'
+          maxItems: 20000
+        period:
+          description: 'The grid repeats after this: 1440 for a daily grid'
+          nullable: true
+          type: number
+          minimum: 0
+          maximum: 1000000
+          exclusiveMinimum: true
+        objective:
+          default: total_completion
+          description: Minimise Σ weight × end, Σ weight × (end − start), Σ weight × lateness, or the
+            last end
+          type: string
+          enum:
+          - total_completion
+          - transit_time
+          - tardiness
+          - makespan
+      required:
+      - resources
+      - trains
+      additionalProperties: false
+    TimetablePlannedStep:
+      type: object
+      properties:
+        start:
+          type: number
+          minimum: -100000000
+          maximum: 2000000000
+        start_at:
+          readOnly: true
+          description: '`start` by the clock'
+          type: string
+          format: date-time
+        end:
+          readOnly: true
+          description: Its start plus its minutes
+          type: number
+        end_at:
+          readOnly: true
+          description: '`end` by the clock'
+          type: string
+          format: date-time
+        resource:
+          readOnly: true
+          nullable: true
+          type: string
+        wait:
+          readOnly: true
+          description: 'Stopped before it: since the step before ended, or since the train''s earliest
+            start'
+          type: number
+      required:
+      - start
+      additionalProperties: false
+    TimetablePlannedTrain:
+      type: object
+      properties:
+        id:
+          type: string
+          minLength: 1
+          maxLength: 200
+        steps:
+          type: array
+          description: One for each step of the train
+          items:
+            $ref: '#/components/schemas/TimetablePlannedStep'
+          maxItems: 1000
+      required:
+      - id
+      - steps
+      additionalProperties: false
+    TimetablePlan:
+      type: object
+      properties:
+        trains:
+          type: array
+          items:
+            $ref: '#/components/schemas/TimetablePlannedTrain'
+          maxItems: 20000
+      required:
+      - trains
+      additionalProperties: false
+    TimetableRequest:
+      type: object
+      properties:
+        kind:
+          description: 'Trains share yards and line sections that hold only so many: when does each run?'
+          type: string
+          enum:
+          - timetable
+        label:
+          description: Free text, to find the job by
+          nullable: true
+          type: string
+          maxLength: 500
+        start:
+          description: The instant that minutes count from, with its UTC offset
+          nullable: true
+          type: string
+          format: date-time
+        options:
+          $ref: '#/components/schemas/Options'
+        problem:
+          $ref: '#/components/schemas/TimetableProblem'
+        start_plan:
+          description: A plan to start from. One that breaks a rule serves as a hint
+          anyOf:
+          - $ref: '#/components/schemas/TimetablePlan'
+          - type: object
+            nullable: true
+      required:
+      - kind
+      - problem
+      additionalProperties: false
+    OreOrigin:
+      type: object
+      properties:
+        id:
+          description: A yard that trains leave empty and come back to
+          type: string
+          minLength: 1
+          maxLength: 200
+      required:
+      - id
+      additionalProperties: false
+    OreTerminal:
+      type: object
+      properties:
+        id:
+          description: A place where trains load, unload, or both
+          type: string
+          minLength: 1
+          maxLength: 200
+        berths:
+          default: 1
+          description: How many trains it serves at once
+          type: integer
+          minimum: 1
+          maximum: 1000
+        closures:
+          type: array
+          description: Windows in which no train may be in service
+          items:
+            $ref: '#/components/schemas/Window'
+          maxItems: 2000
+      required:
+      - id
+      additionalProperties: false
+    OreLink:
+      type: object
+      properties:
+        from:
+          description: An origin or a terminal
+          type: string
+          minLength: 1
+          maxLength: 200
+        to:
+          description: An origin or a terminal
+          type: string
+          minLength: 1
+          maxLength: 200
+        minutes:
+          description: The running time, in this direction only
+          type: number
+          minimum: 0
+          maximum: 1000000
+      required:
+      - from
+      - minutes
+      - to
+      additionalProperties: false
+    OreFlow:
+      type: object
+      properties:
+        id:
+          description: Ore to carry from one terminal to another
+          type: string
+          minLength: 1
+          maxLength: 200
+        type:
+          description: The type of train that can take it
+          type: string
+          minLength: 1
+          maxLength: 200
+        load_at:
+          description: The terminal where its trains load
+          type: string
+          minLength: 1
+          maxLength: 200
+        unload_at:
+          description: The terminal where they unload
+          type: string
+          minLength: 1
+          maxLength: 200
+        trains:
+          description: Exactly this many trains take it
+          type: integer
+          minimum: 0
+          maximum: 1000000
+        load_minutes:
+          description: How long a train holds a berth to load
+          type: number
+          minimum: 0
+          maximum: 1000000
+        unload_minutes:
+          description: How long a train holds a berth to unload
+          type: number
+          minimum: 0
+          maximum: 1000000
+      required:
+      - id
+      - load_at
+      - load_minutes
+      - trains
+      - type
+      - unload_at
+      - unload_minutes
+      additionalProperties: false
+    OreTrain:
+      type: object
+      properties:
+        id:
+          description: A train, which makes one loop at most
+          type: string
+          minLength: 1
+          maxLength: 200
+        type:
+          description: It takes only flows of this type
+          type: string
+          minLength: 1
+          maxLength: 200
+        origin:
+          description: Where its loop begins and ends
+          type: string
+          minLength: 1
+          maxLength: 200
+        available:
+          description: When it is at its origin
+          type: number
+          minimum: -100000000
+          maximum: 100000000
+        maintenance_minutes:
+          default: 0
+          description: Spent at the origin before it leaves
+          type: number
+          minimum: 0
+          maximum: 1000000
+        flow:
+          description: The flow that the planner has pinned it to
+          nullable: true
+          type: string
+          minLength: 1
+          maxLength: 200
+      required:
+      - available
+      - id
+      - origin
+      - type
+      additionalProperties: false
+    OreProblem:
+      type: object
+      properties:
+        origins:
+          type: array
+          items:
+            $ref: '#/components/schemas/OreOrigin'
+          maxItems: 200
+        terminals:
+          type: array
+          items:
+            $ref: '#/components/schemas/OreTerminal'
+          maxItems: 1000
+        links:
+          type: array
+          description: A train can take a flow only where all three legs are linked
+          items:
+            $ref: '#/components/schemas/OreLink'
+          maxItems: 50000
+        flows:
+          type: array
+          items:
+            $ref: '#/components/schemas/OreFlow'
+          maxItems: 1000
+        trains:
+          type: array
+          items:
+            $ref: '#/components/schemas/OreTrain'
+          maxItems: 5000
+        queue_order:
+          default: free
+          description: With `listed`, every terminal starts its trains in the order of `trains`
+          type: string
+          enum:
+          - free
+          - listed
+      required:
+      - flows
+      - links
+      - origins
+      - terminals
+      - trains
+      additionalProperties: false
+    OreDuty:
+      type: object
+      properties:
+        id:
+          description: The train
+          type: string
+          minLength: 1
+          maxLength: 200
+        flow:
+          description: Null when the train is spare, and then so are its times
+          nullable: true
+          type: string
+          minLength: 1
+          maxLength: 200
+        departure:
+          readOnly: true
+          description: It leaves its origin, after any maintenance
+          nullable: true
+          type: number
+        departure_at:
+          readOnly: true
+          description: '`departure` by the clock'
+          nullable: true
+          type: string
+          format: date-time
+        load_arrival:
+          readOnly: true
+          description: It reaches the loading terminal
+          nullable: true
+          type: number
+        load_arrival_at:
+          readOnly: true
+          description: '`load_arrival` by the clock'
+          nullable: true
+          type: string
+          format: date-time
+        load_start:
+          description: Loading begins. A start plan may omit it
+          nullable: true
+          type: number
+          minimum: -100000000
+          maximum: 1000000000
+        load_start_at:
+          readOnly: true
+          description: '`load_start` by the clock'
+          nullable: true
+          type: string
+          format: date-time
+        load_end:
+          readOnly: true
+          description: It leaves the loading terminal
+          nullable: true
+          type: number
+        load_end_at:
+          readOnly: true
+          description: '`load_end` by the clock'
+          nullable: true
+          type: string
+          format: date-time
+        load_queue:
+          readOnly: true
+          description: From its arrival to the start of loading
+          nullable: true
+          type: number
+        unload_arrival:
+          readOnly: true
+          description: It reaches the unloading terminal
+          nullable: true
+          type: number
+        unload_arrival_at:
+          readOnly: true
+          description: '`unload_arrival` by the clock'
+          nullable: true
+          type: string
+          format: date-time
+        unload_start:
+          description: Unloading begins. A start plan may omit it
+          nullable: true
+          type: number
+          minimum: -100000000
+          maximum: 1000000000
+        unload_start_at:
+          readOnly: true
+          description: '`unload_start` by the clock'
+          nullable: true
+          type: string
+          format: date-time
+        unload_end:
+          readOnly: true
+          description: It leaves the unloading terminal
+          nullable: true
+          type: number
+        unload_end_at:
+          readOnly: true
+          description: '`unload_end` by the clock'
+          nullable: true
+          type: string
+          format: date-time
+        unload_queue:
+          readOnly: true
+          description: From its arrival to the start of unloading
+          nullable: true
+          type: number
+        back_at_origin:
+          readOnly: true
+          description: Its loop ends
+          nullable: true
+          type: number
+        back_at_origin_at:
+          readOnly: true
+          description: '`back_at_origin` by the clock'
+          nullable: true
+          type: string
+          format: date-time
+        cycle_time:
+          readOnly: true
+          description: From `available` to `back_at_origin`
+          nullable: true
+          type: number
+      required:
+      - id
+      additionalProperties: false
+    OrePlan:
+      type: object
+      properties:
+        trains:
+          type: array
+          description: A train that is left out is spare
+          items:
+            $ref: '#/components/schemas/OreDuty'
+          maxItems: 5000
+      required:
+      - trains
+      additionalProperties: false
+    UnitTrainsRequest:
+      type: object
+      properties:
+        kind:
+          description: 'Ore trains run in a loop through two terminals: which flow does each take, and
+            when?'
+          type: string
+          enum:
+          - unit_trains
+        label:
+          description: Free text, to find the job by
+          nullable: true
+          type: string
+          maxLength: 500
+        start:
+          description: The instant that minutes count from, with its UTC offset
+          nullable: true
+          type: string
+          format: date-time
+        options:
+          $ref: '#/components/schemas/Options'
+        problem:
+          $ref: '#/components/schemas/OreProblem'
+        start_plan:
+          description: A plan to start from. One that breaks a rule serves as a hint
+          anyOf:
+          - $ref: '#/components/schemas/OrePlan'
+          - type: object
+            nullable: true
+      required:
+      - kind
+      - problem
+      additionalProperties: false
+    Pool:
+      type: object
+      properties:
+        id:
+          description: Wagons of one type at one origin
+          type: string
+          minLength: 1
+          maxLength: 200
+        arrivals:
+          type: array
+          description: Wagons that newly join, one number a day
+          items:
+            type: integer
+            minimum: 0
+            maximum: 1000000
+          maxItems: 732
+        max_stock:
+          description: The most that stay overnight; the rest leave for good
+          nullable: true
+          type: integer
+          minimum: 0
+          maximum: 1000000
+      required:
+      - arrivals
+      - id
+      additionalProperties: false
+    Contract:
+      type: object
+      properties:
+        wagons:
+          description: The least to load in every run of that many days
+          type: integer
+          minimum: 0
+          maximum: 1000000
+        every_days:
+          type: integer
+          minimum: 1
+          maximum: 1000000
+      required:
+      - every_days
+      - wagons
+      additionalProperties: false
+    Client:
+      type: object
+      properties:
+        id:
+          type: string
+          minLength: 1
+          maxLength: 200
+        pool:
+          description: The pool that it loads from
+          type: string
+          minLength: 1
+          maxLength: 200
+        margin:
+          description: Money a wagon-hour; may be negative
+          type: number
+          minimum: -1000000000
+          maximum: 1000000000
+        tonnes_per_wagon:
+          type: number
+          minimum: 0.001
+          maximum: 100000
+        cycle_days:
+          description: A wagon loaded on day d can be loaded again on d + cycle_days
+          type: integer
+          minimum: 1
+          maximum: 1000000
+        demand_tonnes:
+          description: The most to carry over the horizon
+          type: number
+          minimum: 0
+          maximum: 1000000000
+        min_tonnes:
+          default: 0
+          description: The least to carry over the horizon
+          type: number
+          minimum: 0
+          maximum: 1000000000
+        min_lot:
+          default: 1
+          description: A day's load is 0 or at least this
+          type: integer
+          minimum: 0
+          maximum: 1000000
+        max_per_day:
+          description: The most wagons that it can load in a day
+          nullable: true
+          type: integer
+          minimum: 0
+          maximum: 1000000
+        contract:
+          anyOf:
+          - $ref: '#/components/schemas/Contract'
+          - type: object
+            nullable: true
+      required:
+      - cycle_days
+      - demand_tonnes
+      - id
+      - margin
+      - pool
+      - tonnes_per_wagon
+      additionalProperties: false
+    Limit:
+      type: object
+      properties:
+        id:
+          description: A terminal or a train that clients share
+          type: string
+          minLength: 1
+          maxLength: 200
+        clients:
+          type: array
+          items:
+            type: string
+            minLength: 1
+            maxLength: 200
+          maxItems: 2000
+        max_wagons_per_day:
+          nullable: true
+          type: integer
+          minimum: 0
+          maximum: 1000000
+        max_tonnes_per_day:
+          nullable: true
+          type: number
+          minimum: 0
+          maximum: 1000000000
+      required:
+      - clients
+      - id
+      additionalProperties: false
+    AllocationProblem:
+      type: object
+      properties:
+        days:
+          description: The horizon. Days count from 1
+          type: integer
+          minimum: 1
+          maximum: 732
+        pools:
+          type: array
+          items:
+            $ref: '#/components/schemas/Pool'
+          maxItems: 500
+        clients:
+          type: array
+          items:
+            $ref: '#/components/schemas/Client'
+          maxItems: 2000
+        limits:
+          type: array
+          items:
+            $ref: '#/components/schemas/Limit'
+          maxItems: 2000
+        objective:
+          default: margin_rate
+          description: Maximise Σ margin × wagons, or for `total_margin` Σ margin × wagons × 24 × cycle
+            days
+          type: string
+          enum:
+          - margin_rate
+          - total_margin
+      required:
+      - clients
+      - days
+      - pools
+      additionalProperties: false
+    Load:
+      type: object
+      properties:
+        client:
+          type: string
+          minLength: 1
+          maxLength: 200
+        day:
+          type: integer
+          minimum: 1
+          maximum: 1000000
+        wagons:
+          type: integer
+          minimum: 0
+          maximum: 1000000000
+        tonnes:
+          readOnly: true
+          type: number
+      required:
+      - client
+      - day
+      - wagons
+      additionalProperties: false
+    AllocationPlan:
+      type: object
+      properties:
+        loads:
+          type: array
+          description: A client and day that are left out load nothing
+          items:
+            $ref: '#/components/schemas/Load'
+          maxItems: 100000
+      required:
+      - loads
+      additionalProperties: false
+    WagonAllocationRequest:
+      type: object
+      properties:
+        kind:
+          description: 'Too few wagons for all clients: how many does each load on each day?'
+          type: string
+          enum:
+          - wagon_allocation
+        label:
+          description: Free text, to find the job by
+          nullable: true
+          type: string
+          maxLength: 500
+        start:
+          description: The instant that minutes count from, with its UTC offset
+          nullable: true
+          type: string
+          format: date-time
+        options:
+          $ref: '#/components/schemas/Options'
+        problem:
+          $ref: '#/components/schemas/AllocationProblem'
+        start_plan:
+          description: A plan to start from. One that breaks a rule serves as a hint
+          anyOf:
+          - $ref: '#/components/schemas/AllocationPlan'
+          - type: object
+            nullable: true
+      required:
+      - kind
+      - problem
+      additionalProperties: false
+    Request:
+      oneOf:
+      - $ref: '#/components/schemas/DemandRoutingRequest'
+      - $ref: '#/components/schemas/LocomotiveRotationRequest'
+      - $ref: '#/components/schemas/TimetableRequest'
+      - $ref: '#/components/schemas/UnitTrainsRequest'
+      - $ref: '#/components/schemas/WagonAllocationRequest'
+      discriminator:
+        propertyName: kind
+        mapping:
+          demand_routing: '#/components/schemas/DemandRoutingRequest'
+          locomotive_rotation: '#/components/schemas/LocomotiveRotationRequest'
+          timetable: '#/components/schemas/TimetableRequest'
+          unit_trains: '#/components/schemas/UnitTrainsRequest'
+          wagon_allocation: '#/components/schemas/WagonAllocationRequest'
+    DemandRoutingCheck:
+      type: object
+      properties:
+        kind:
+          description: Does the grid carry the demand, and where does it run empty?
+          type: string
+          enum:
+          - demand_routing
+        label:
+          description: Free text, to find the job by
+          nullable: true
+          type: string
+          maxLength: 500
+        start:
+          description: The instant that minutes count from, with its UTC offset
+          nullable: true
+          type: string
+          format: date-time
+        options:
+          $ref: '#/components/schemas/Options'
+        problem:
+          $ref: '#/components/schemas/RoutingProblem'
+        start_plan:
+          description: A plan to start from. One that breaks a rule serves as a hint
+          anyOf:
+          - $ref: '#/components/schemas/RoutingPlan'
+          - type: object
+            nullable: true
+        plan:
+          description: The plan to check. It needs only its decision fields
+          anyOf:
+          - $ref: '#/components/schemas/RoutingPlan'
+          - type: object
+            nullable: true
+      required:
+      - kind
+      - problem
+      additionalProperties: false
+    LocomotiveRotationCheck:
+      type: object
+      properties:
+        kind:
+          description: The fewest locomotives that run a repeating grid, then the least light running
+          type: string
+          enum:
+          - locomotive_rotation
+        label:
+          description: Free text, to find the job by
+          nullable: true
+          type: string
+          maxLength: 500
+        start:
+          description: The instant that minutes count from, with its UTC offset
+          nullable: true
+          type: string
+          format: date-time
+        options:
+          $ref: '#/components/schemas/Options'
+        problem:
+          $ref: '#/components/schemas/RotationProblem'
+        start_plan:
+          description: A plan to start from. One that breaks a rule serves as a hint
+          anyOf:
+          - $ref: '#/components/schemas/RotationPlan'
+          - type: object
+            nullable: true
+        plan:
+          description: The plan to check. It needs only its decision fields
+          anyOf:
+          - $ref: '#/components/schemas/RotationPlan'
+          - type: object
+            nullable: true
+      required:
+      - kind
+      - problem
+      additionalProperties: false
+    TimetableCheck:
+      type: object
+      properties:
+        kind:
+          description: 'Trains share yards and line sections that hold only so many: when does each run?'
+          type: string
+          enum:
+          - timetable
+        label:
+          description: Free text, to find the job by
+          nullable: true
+          type: string
+          maxLength: 500
+        start:
+          description: The instant that minutes count from, with its UTC offset
+          nullable: true
+          type: string
+          format: date-time
+        options:
+          $ref: '#/components/schemas/Options'
+        problem:
+          $ref: '#/components/schemas/TimetableProblem'
+        start_plan:
+          description: A plan to start from. One that breaks a rule serves as a hint
+          anyOf:
+          - $ref: '#/components/schemas/TimetablePlan'
+          - type: object
+            nullable: true
+        plan:
+          description: The plan to check. It needs only its decision fields
+          anyOf:
+          - $ref: '#/components/schemas/TimetablePlan'
+          - type: object
+            nullable: true
+      required:
+      - kind
+      - problem
+      additionalProperties: false
+    UnitTrainsCheck:
+      type: object
+      properties:
+        kind:
+          description: 'Ore trains run in a loop through two terminals: which flow does each take, and
+            when?'
+          type: string
+          enum:
+          - unit_trains
+        label:
+          description: Free text, to find the job by
+          nullable: true
+          type: string
+          maxLength: 500
+        start:
+          description: The instant that minutes count from, with its UTC offset
+          nullable: true
+          type: string
+          format: date-time
+        options:
+          $ref: '#/components/schemas/Options'
+        problem:
+          $ref: '#/components/schemas/OreProblem'
+        start_plan:
+          description: A plan to start from. One that breaks a rule serves as a hint
+          anyOf:
+          - $ref: '#/components/schemas/OrePlan'
+          - type: object
+            nullable: true
+        plan:
+          description: The plan to check. It needs only its decision fields
+          anyOf:
+          - $ref: '#/components/schemas/OrePlan'
+          - type: object
+            nullable: true
+      required:
+      - kind
+      - problem
+      additionalProperties: false
+    WagonAllocationCheck:
+      type: object
+      properties:
+        kind:
+          description: 'Too few wagons for all clients: how many does each load on each day?'
+          type: string
+          enum:
+          - wagon_allocation
+        label:
+          description: Free text, to find the job by
+          nullable: true
+          type: string
+          maxLength: 500
+        start:
+          description: The instant that minutes count from, with its UTC offset
+          nullable: true
+          type: string
+          format: date-time
+        options:
+          $ref: '#/components/schemas/Options'
+        problem:
+          $ref: '#/components/schemas/AllocationProblem'
+        start_plan:
+          description: A plan to start from. One that breaks a rule serves as a hint
+          anyOf:
+          - $ref: '#/components/schemas/AllocationPlan'
+          - type: object
+            nullable: true
+        plan:
+          description: The plan to check. It needs only its decision fields
+          anyOf:
+          - $ref: '#/components/schemas/AllocationPlan'
+          - type: object
+            nullable: true
+      required:
+      - kind
+      - problem
+      additionalProperties: false
+    Check:
+      oneOf:
+      - $ref: '#/components/schemas/DemandRoutingCheck'
+      - $ref: '#/components/schemas/LocomotiveRotationCheck'
+      - $ref: '#/components/schemas/TimetableCheck'
+      - $ref: '#/components/schemas/UnitTrainsCheck'
+      - $ref: '#/components/schemas/WagonAllocationCheck'
+      discriminator:
+        propertyName: kind
+        mapping:
+          demand_routing: '#/components/schemas/DemandRoutingCheck'
+          locomotive_rotation: '#/components/schemas/LocomotiveRotationCheck'
+          timetable: '#/components/schemas/TimetableCheck'
+          unit_trains: '#/components/schemas/UnitTrainsCheck'
+          wagon_allocation: '#/components/schemas/WagonAllocationCheck'
+    Variant:
+      type: object
+      properties:
+        patch:
+          type: array
+          description: Applied, in order, to the job's request
+          items:
+            type: object
+            required:
+            - op
+            - path
+            properties:
+              op:
+                type: string
+                enum:
+                - add
+                - remove
+                - replace
+                - move
+                - copy
+                - test
+              path:
+                type: string
+                description: A JSON Pointer into the request
+              from:
+                type: string
+                description: A JSON Pointer into the request
+              value: {}
+          maxItems: 1000
+        options:
+          description: Those given replace the job's own
+          anyOf:
+          - $ref: '#/components/schemas/Options'
+          - type: object
+            nullable: true
+      required:
+      - patch
+      additionalProperties: false
+    RoutingMetrics:
+      type: object
+      properties:
+        value_carried:
+          description: The objective
+          type: number
+        value_left_behind:
+          description: Of the wagons that are not carried
+          type: number
+        wagons_carried:
+          description: On all itineraries
+          type: integer
+        wagons_left_behind:
+          description: Of all orders
+          type: integer
+        tonnes_carried:
+          description: On all itineraries
+          type: number
+        wagon_minutes:
+          description: 'Σ wagons × (arrival − ready): the second objective'
+          type: number
+        changes:
+          description: Σ wagons × changes of train
+          type: integer
+        utilisation:
+          description: The mean over the legs, weighted by running time
+          type: number
+        full_legs:
+          description: Legs whose status is `full`
+          type: integer
+        nearly_empty_legs:
+          description: Legs whose status is `nearly_empty`
+          type: integer
+      required:
+      - changes
+      - full_legs
+      - nearly_empty_legs
+      - tonnes_carried
+      - utilisation
+      - value_carried
+      - value_left_behind
+      - wagon_minutes
+      - wagons_carried
+      - wagons_left_behind
+    Conflict:
+      type: object
+      properties:
+        rule:
+          description: A short, stable name for the rule
+          type: string
+        message:
+          description: The rule in railway words
+          type: string
+        ids:
+          type: array
+          description: The ids that it concerns
+          items:
+            type: string
+      required:
+      - ids
+      - message
+      - rule
+    Statistics:
+      type: object
+      properties:
+        solver:
+          description: 'What produced the plan: `gurobi`, `highs`, `cp-sat` or `railplan`'
+          type: string
+        solver_version:
+          type: string
+        method:
+          type: string
+        reason:
+          description: Why `auto` chose it
+          nullable: true
+          type: string
+        proved_by:
+          description: What proved the outcome
+          nullable: true
+          type: string
+        variables:
+          nullable: true
+          type: integer
+        constraints:
+          nullable: true
+          type: integer
+        nodes:
+          nullable: true
+          type: integer
+        iterations:
+          nullable: true
+          type: integer
+        build_seconds:
+          type: number
+        solve_seconds:
+          type: number
+      required:
+      - build_seconds
+      - constraints
+      - iterations
+      - method
+      - nodes
+      - proved_by
+      - reason
+      - solve_seconds
+      - solver
+      - solver_version
+      - variables
+    OutcomeChange:
+      type: object
+      properties:
+        before:
+          nullable: true
+          type: string
+          enum:
+          - optimal
+          - feasible
+          - infeasible
+          - unknown
+          - null
+        after:
+          type: string
+          enum:
+          - optimal
+          - feasible
+          - infeasible
+          - unknown
+      required:
+      - after
+      - before
+    Difference:
+      type: object
+      properties:
+        before:
+          nullable: true
+          type: number
+        after:
+          nullable: true
+          type: number
+        difference:
+          nullable: true
+          type: number
+      required:
+      - after
+      - before
+      - difference
+    RowChange:
+      type: object
+      properties:
+        change:
+          type: string
+          enum:
+          - added
+          - removed
+          - changed
+        key:
+          description: What the row is about, in the columns of `plan.csv`
+          type: object
+        before:
+          description: The cells that differ
+          nullable: true
+          type: object
+        after:
+          nullable: true
+          type: object
+      required:
+      - after
+      - before
+      - change
+      - key
+    Changes:
+      type: object
+      properties:
+        job:
+          description: The job that this one is a variant of
+          type: string
+        outcome:
+          $ref: '#/components/schemas/OutcomeChange'
+        objective:
+          $ref: '#/components/schemas/Difference'
+        figures:
+          type: object
+          description: The report's headline figures
+          additionalProperties:
+            $ref: '#/components/schemas/Difference'
+        plan:
+          type: array
+          items:
+            $ref: '#/components/schemas/RowChange'
+        unchanged:
+          description: Rows of the plan that are the same
+          type: integer
+      required:
+      - figures
+      - job
+      - objective
+      - outcome
+      - plan
+      - unchanged
+    DemandRoutingResult:
+      type: object
+      properties:
+        kind:
+          type: string
+          enum:
+          - demand_routing
+        outcome:
+          description: '`optimal` and `infeasible` are proven'
+          type: string
+          enum:
+          - optimal
+          - feasible
+          - infeasible
+          - unknown
+        final:
+          description: False while the job can still improve it
+          type: boolean
+        stop_reason:
+          description: Why the search ended
+          nullable: true
+          type: string
+          enum:
+          - finished
+          - time_limit
+          - cancelled
+          - overrun
+          - memory_limit
+          - failed
+          - null
+        objective:
+          description: As the checker computes it from the plan
+          nullable: true
+          type: number
+        bound:
+          description: No plan for the problem as posed is better
+          nullable: true
+          type: number
+        gap:
+          description: Between objective and bound, as a share of the objective
+          nullable: true
+          type: number
+        plan:
+          anyOf:
+          - type: object
+            nullable: true
+          - $ref: '#/components/schemas/RoutingPlan'
+        metrics:
+          anyOf:
+          - type: object
+            nullable: true
+          - $ref: '#/components/schemas/RoutingMetrics'
+        conflicts:
+          type: array
+          description: 'When infeasible: rules that cannot all hold'
+          items:
+            $ref: '#/components/schemas/Conflict'
+        explanation:
+          nullable: true
+          type: object
+        statistics:
+          $ref: '#/components/schemas/Statistics'
+        changes:
+          readOnly: true
+          description: Only in the result of a variant
+          allOf:
+          - $ref: '#/components/schemas/Changes'
+      required:
+      - bound
+      - conflicts
+      - explanation
+      - final
+      - gap
+      - kind
+      - metrics
+      - objective
+      - outcome
+      - plan
+      - statistics
+      - stop_reason
+    ClassFleet:
+      type: object
+      properties:
+        class:
+          nullable: true
+          type: string
+          minLength: 1
+          maxLength: 200
+        fleet:
+          description: Locomotives needed
+          type: integer
+        pulling_minutes:
+          description: Locomotive-minutes a period
+          type: number
+        towed_minutes:
+          description: Locomotive-minutes a period
+          type: number
+        light_minutes:
+          description: Locomotive-minutes a period
+          type: number
+        utilisation:
+          description: The share of the fleet's time that it pulls trains
+          type: number
+      required:
+      - class
+      - fleet
+      - light_minutes
+      - pulling_minutes
+      - towed_minutes
+      - utilisation
+    RotationMetrics:
+      type: object
+      properties:
+        fleet:
+          description: Locomotives needed, of all classes
+          type: integer
+        fleet_by_class:
+          type: array
+          items:
+            $ref: '#/components/schemas/ClassFleet'
+        pulling_minutes:
+          description: Locomotive-minutes a period
+          type: number
+        towed_minutes:
+          description: Locomotive-minutes a period
+          type: number
+        light_minutes:
+          description: 'Locomotive-minutes a period: the second objective'
+          type: number
+        utilisation:
+          description: The share of the fleet's time that it pulls trains
+          type: number
+      required:
+      - fleet
+      - fleet_by_class
+      - light_minutes
+      - pulling_minutes
+      - towed_minutes
+      - utilisation
+    LocomotiveRotationResult:
+      type: object
+      properties:
+        kind:
+          type: string
+          enum:
+          - locomotive_rotation
+        outcome:
+          description: '`optimal` and `infeasible` are proven'
+          type: string
+          enum:
+          - optimal
+          - feasible
+          - infeasible
+          - unknown
+        final:
+          description: False while the job can still improve it
+          type: boolean
+        stop_reason:
+          description: Why the search ended
+          nullable: true
+          type: string
+          enum:
+          - finished
+          - time_limit
+          - cancelled
+          - overrun
+          - memory_limit
+          - failed
+          - null
+        objective:
+          description: As the checker computes it from the plan
+          nullable: true
+          type: number
+        bound:
+          description: No plan for the problem as posed is better
+          nullable: true
+          type: number
+        gap:
+          description: Between objective and bound, as a share of the objective
+          nullable: true
+          type: number
+        plan:
+          anyOf:
+          - type: object
+            nullable: true
+          - $ref: '#/components/schemas/RotationPlan'
+        metrics:
+          anyOf:
+          - type: object
+            nullable: true
+          - $ref: '#/components/schemas/RotationMetrics'
+        conflicts:
+          type: array
+          description: 'When infeasible: rules that cannot all hold'
+          items:
+            $ref: '#/components/schemas/Conflict'
+        explanation:
+          nullable: true
+          type: object
+        statistics:
+          $ref: '#/components/schemas/Statistics'
+        changes:
+          readOnly: true
+          description: Only in the result of a variant
+          allOf:
+          - $ref: '#/components/schemas/Changes'
+      required:
+      - bound
+      - conflicts
+      - explanation
+      - final
+      - gap
+      - kind
+      - metrics
+      - objective
+      - outcome
+      - plan
+      - statistics
+      - stop_reason
+    TimetableTrainMetrics:
+      type: object
+      properties:
+        id:
+          type: string
+        start:
+          description: Of its first step
+          type: number
+        start_at:
+          readOnly: true
+          description: '`start` by the clock'
+          type: string
+          format: date-time
+        end:
+          description: Of its last step
+          type: number
+        end_at:
+          readOnly: true
+          description: '`end` by the clock'
+          type: string
+          format: date-time
+        transit_time:
+          description: End − start
+          type: number
+        waiting:
+          description: End − earliest start − the minutes of its steps
+          type: number
+        lateness:
+          description: Past `due`; 0 without one
+          type: number
+      required:
+      - end
+      - id
+      - lateness
+      - start
+      - transit_time
+      - waiting
+    TimetableResourceMetrics:
+      type: object
+      properties:
+        id:
+          type: string
+        visits:
+          description: Steps taken on it
+          type: integer
+        occupied:
+          description: Track time taken, with blocking and headways
+          type: number
+        utilisation:
+          description: '`occupied` over capacity × the period, or × the plan''s span; null with no limit'
+          nullable: true
+          type: number
+        waiting:
+          description: The waits before its steps
+          type: number
+      required:
+      - id
+      - occupied
+      - utilisation
+      - visits
+      - waiting
+    TimetableMetrics:
+      type: object
+      properties:
+        waiting:
+          description: Stopped-train time, over all trains and unweighted
+          type: number
+        transit_time:
+          description: Over all trains, unweighted
+          type: number
+        lateness:
+          description: Over all trains, unweighted
+          type: number
+        makespan:
+          description: When the last train ends
+          type: number
+        makespan_at:
+          readOnly: true
+          description: '`makespan` by the clock'
+          type: string
+          format: date-time
+        trains:
+          type: array
+          items:
+            $ref: '#/components/schemas/TimetableTrainMetrics'
+        resources:
+          type: array
+          items:
+            $ref: '#/components/schemas/TimetableResourceMetrics'
+      required:
+      - lateness
+      - makespan
+      - resources
+      - trains
+      - transit_time
+      - waiting
+    TimetableResult:
+      type: object
+      properties:
+        kind:
+          type: string
+          enum:
+          - timetable
+        outcome:
+          description: '`optimal` and `infeasible` are proven'
+          type: string
+          enum:
+          - optimal
+          - feasible
+          - infeasible
+          - unknown
+        final:
+          description: False while the job can still improve it
+          type: boolean
+        stop_reason:
+          description: Why the search ended
+          nullable: true
+          type: string
+          enum:
+          - finished
+          - time_limit
+          - cancelled
+          - overrun
+          - memory_limit
+          - failed
+          - null
+        objective:
+          description: As the checker computes it from the plan
+          nullable: true
+          type: number
+        bound:
+          description: No plan for the problem as posed is better
+          nullable: true
+          type: number
+        gap:
+          description: Between objective and bound, as a share of the objective
+          nullable: true
+          type: number
+        plan:
+          anyOf:
+          - type: object
+            nullable: true
+          - $ref: '#/components/schemas/TimetablePlan'
+        metrics:
+          anyOf:
+          - type: object
+            nullable: true
+          - $ref: '#/components/schemas/TimetableMetrics'
+        conflicts:
+          type: array
+          description: 'When infeasible: rules that cannot all hold'
+          items:
+            $ref: '#/components/schemas/Conflict'
+        explanation:
+          nullable: true
+          type: object
+        statistics:
+          $ref: '#/components/schemas/Statistics'
+        changes:
+          readOnly: true
+          description: Only in the result of a variant
+          allOf:
+          - $ref: '#/components/schemas/Changes'
+      required:
+      - bound
+      - conflicts
+      - explanation
+      - final
+      - gap
+      - kind
+      - metrics
+      - objective
+      - outcome
+      - plan
+      - statistics
+      - stop_reason
+    OreTerminalUse:
+      type: object
+      properties:
+        id:
+          type: string
+        trains:
+          description: Loadings and unloadings there
+          type: integer
+        queue:
+          description: Spent in its queue, by all trains together
+          type: number
+        longest_queue:
+          description: The longest that one train queues there
+          type: number
+        busy:
+          description: Spent on its berths, by all trains together
+          type: number
+        utilisation:
+          description: '`busy` over the berth time that is open between its first start and its last end'
+          type: number
+      required:
+      - busy
+      - id
+      - longest_queue
+      - queue
+      - trains
+      - utilisation
+    OreFlowUse:
+      type: object
+      properties:
+        id:
+          type: string
+        trains:
+          description: The trains that take it
+          type: integer
+        queue:
+          description: Both queues of its trains, summed
+          type: number
+        mean_cycle_time:
+          description: Null when no train takes it
+          nullable: true
+          type: number
+      required:
+      - id
+      - mean_cycle_time
+      - queue
+      - trains
+    OreMetrics:
+      type: object
+      properties:
+        trains_used:
+          description: Trains that take a flow
+          type: integer
+        trains_spare:
+          description: Trains that take none
+          type: integer
+        queueing:
+          description: Both queues, summed over the trains
+          type: number
+        longest_queue:
+          description: The longest that one train queues at one terminal
+          type: number
+        cycle_time:
+          description: From `available` to `back_at_origin`, summed over the trains used
+          type: number
+        mean_cycle_time:
+          description: Null when no train is used
+          nullable: true
+          type: number
+        terminals:
+          type: array
+          items:
+            $ref: '#/components/schemas/OreTerminalUse'
+        flows:
+          type: array
+          items:
+            $ref: '#/components/schemas/OreFlowUse'
+      required:
+      - cycle_time
+      - flows
+      - longest_queue
+      - mean_cycle_time
+      - queueing
+      - terminals
+      - trains_spare
+      - trains_used
+    UnitTrainsResult:
+      type: object
+      properties:
+        kind:
+          type: string
+          enum:
+          - unit_trains
+        outcome:
+          description: '`optimal` and `infeasible` are proven'
+          type: string
+          enum:
+          - optimal
+          - feasible
+          - infeasible
+          - unknown
+        final:
+          description: False while the job can still improve it
+          type: boolean
+        stop_reason:
+          description: Why the search ended
+          nullable: true
+          type: string
+          enum:
+          - finished
+          - time_limit
+          - cancelled
+          - overrun
+          - memory_limit
+          - failed
+          - null
+        objective:
+          description: As the checker computes it from the plan
+          nullable: true
+          type: number
+        bound:
+          description: No plan for the problem as posed is better
+          nullable: true
+          type: number
+        gap:
+          description: Between objective and bound, as a share of the objective
+          nullable: true
+          type: number
+        plan:
+          anyOf:
+          - type: object
+            nullable: true
+          - $ref: '#/components/schemas/OrePlan'
+        metrics:
+          anyOf:
+          - type: object
+            nullable: true
+          - $ref: '#/components/schemas/OreMetrics'
+        conflicts:
+          type: array
+          description: 'When infeasible: rules that cannot all hold'
+          items:
+            $ref: '#/components/schemas/Conflict'
+        explanation:
+          nullable: true
+          type: object
+        statistics:
+          $ref: '#/components/schemas/Statistics'
+        changes:
+          readOnly: true
+          description: Only in the result of a variant
+          allOf:
+          - $ref: '#/components/schemas/Changes'
+      required:
+      - bound
+      - conflicts
+      - explanation
+      - final
+      - gap
+      - kind
+      - metrics
+      - objective
+      - outcome
+      - plan
+      - statistics
+      - stop_reason
+    ClientService:
+      type: object
+      properties:
+        id:
+          type: string
+        wagons:
+          description: Loaded over the horizon
+          type: integer
+        tonnes_asked:
+          type: number
+        tonnes_served:
+          type: number
+        share:
+          description: Served over asked; 1 when nothing was asked
+          type: number
+        margin:
+          description: Its part of the objective
+          type: number
+      required:
+      - id
+      - margin
+      - share
+      - tonnes_asked
+      - tonnes_served
+      - wagons
+    PoolDay:
+      type: object
+      properties:
+        day:
+          type: integer
+        available:
+          description: 'Wagons there: kept overnight, newly joined and back from a trip'
+          type: integer
+        loaded:
+          type: integer
+        idle:
+          description: There but not loaded
+          type: integer
+        released:
+          description: Idle wagons that leave for good, being over `max_stock`
+          type: integer
+      required:
+      - available
+      - day
+      - idle
+      - loaded
+      - released
+    PoolUse:
+      type: object
+      properties:
+        id:
+          type: string
+        days:
+          type: array
+          items:
+            $ref: '#/components/schemas/PoolDay'
+      required:
+      - days
+      - id
+    AllocationMetrics:
+      type: object
+      properties:
+        wagons:
+          description: Loaded in all
+          type: integer
+        tonnes:
+          description: Carried in all
+          type: number
+        clients:
+          type: array
+          items:
+            $ref: '#/components/schemas/ClientService'
+        pools:
+          type: array
+          items:
+            $ref: '#/components/schemas/PoolUse'
+      required:
+      - clients
+      - pools
+      - tonnes
+      - wagons
+    Obstacle:
+      type: object
+      properties:
+        rule:
+          description: The rule that one more load would break, or `margin`, `whole_wagons`, `none`
+          type: string
+        ids:
+          type: array
+          items:
+            type: string
+        days:
+          type: array
+          description: The days on which it stands in the way
+          items:
+            type: integer
+      required:
+      - days
+      - ids
+      - rule
+    Shortfall:
+      type: object
+      properties:
+        id:
+          description: A client that is not served in full
+          type: string
+        tonnes_short:
+          type: number
+        message:
+          description: What stops it, in railway words
+          type: string
+        stopped_by:
+          type: array
+          items:
+            $ref: '#/components/schemas/Obstacle'
+      required:
+      - id
+      - message
+      - stopped_by
+      - tonnes_short
+    WagonValue:
+      type: object
+      properties:
+        id:
+          description: A pool
+          type: string
+        one_more_wagon:
+          description: What one more wagon, there on day 1, would add
+          nullable: true
+          type: number
+        proven:
+          description: False when it is the gain found in the time, not shown to be the most
+          type: boolean
+        message:
+          type: string
+      required:
+      - id
+      - message
+      - one_more_wagon
+      - proven
+    AllocationExplanation:
+      type: object
+      properties:
+        clients:
+          type: array
+          items:
+            $ref: '#/components/schemas/Shortfall'
+        pools:
+          type: array
+          items:
+            $ref: '#/components/schemas/WagonValue'
+      required:
+      - clients
+      - pools
+    WagonAllocationResult:
+      type: object
+      properties:
+        kind:
+          type: string
+          enum:
+          - wagon_allocation
+        outcome:
+          description: '`optimal` and `infeasible` are proven'
+          type: string
+          enum:
+          - optimal
+          - feasible
+          - infeasible
+          - unknown
+        final:
+          description: False while the job can still improve it
+          type: boolean
+        stop_reason:
+          description: Why the search ended
+          nullable: true
+          type: string
+          enum:
+          - finished
+          - time_limit
+          - cancelled
+          - overrun
+          - memory_limit
+          - failed
+          - null
+        objective:
+          description: As the checker computes it from the plan
+          nullable: true
+          type: number
+        bound:
+          description: No plan for the problem as posed is better
+          nullable: true
+          type: number
+        gap:
+          description: Between objective and bound, as a share of the objective
+          nullable: true
+          type: number
+        plan:
+          anyOf:
+          - type: object
+            nullable: true
+          - $ref: '#/components/schemas/AllocationPlan'
+        metrics:
+          anyOf:
+          - type: object
+            nullable: true
+          - $ref: '#/components/schemas/AllocationMetrics'
+        conflicts:
+          type: array
+          description: 'When infeasible: rules that cannot all hold'
+          items:
+            $ref: '#/components/schemas/Conflict'
+        explanation:
+          anyOf:
+          - type: object
+            nullable: true
+          - $ref: '#/components/schemas/AllocationExplanation'
+        statistics:
+          $ref: '#/components/schemas/Statistics'
+        changes:
+          readOnly: true
+          description: Only in the result of a variant
+          allOf:
+          - $ref: '#/components/schemas/Changes'
+      required:
+      - bound
+      - conflicts
+      - explanation
+      - final
+      - gap
+      - kind
+      - metrics
+      - objective
+      - outcome
+      - plan
+      - statistics
+      - stop_reason
+    Result:
+      oneOf:
+      - $ref: '#/components/schemas/DemandRoutingResult'
+      - $ref: '#/components/schemas/LocomotiveRotationResult'
+      - $ref: '#/components/schemas/TimetableResult'
+      - $ref: '#/components/schemas/UnitTrainsResult'
+      - $ref: '#/components/schemas/WagonAllocationResult'
+      discriminator:
+        propertyName: kind
+        mapping:
+          demand_routing: '#/components/schemas/DemandRoutingResult'
+          locomotive_rotation: '#/components/schemas/LocomotiveRotationResult'
+          timetable: '#/components/schemas/TimetableResult'
+          unit_trains: '#/components/schemas/UnitTrainsResult'
+          wagon_allocation: '#/components/schemas/WagonAllocationResult'
+    Progress:
+      type: object
+      properties:
+        objective:
+          description: Of the best plan so far
+          nullable: true
+          type: number
+        bound:
+          description: No plan is better than this
+          nullable: true
+          type: number
+        gap:
+          nullable: true
+          type: number
+        elapsed_seconds:
+          description: Of the current or last attempt
+          type: number
+      required:
+      - bound
+      - elapsed_seconds
+      - gap
+      - objective
+    JobError:
+      type: object
+      properties:
+        code:
+          description: '`cannot_solve`, `too_many_attempts`, `memory_limit`, `overrun`, `internal_error`'
+          type: string
+        detail:
+          type: string
+      required:
+      - code
+      - detail
+    Job:
+      type: object
+      properties:
+        id:
+          type: string
+        kind:
+          type: string
+          enum:
+          - demand_routing
+          - locomotive_rotation
+          - timetable
+          - unit_trains
+          - wagon_allocation
+        label:
+          nullable: true
+          type: string
+        status:
+          type: string
+          enum:
+          - queued
+          - running
+          - done
+          - failed
+          - cancelled
+        outcome:
+          description: Of its result, once it has ended
+          nullable: true
+          type: string
+          enum:
+          - optimal
+          - feasible
+          - infeasible
+          - unknown
+          - null
+        created_at:
+          type: string
+          format: date-time
+        started_at:
+          nullable: true
+          type: string
+          format: date-time
+        finished_at:
+          nullable: true
+          type: string
+          format: date-time
+        attempts:
+          description: How often a worker has taken it
+          type: integer
+        progress:
+          $ref: '#/components/schemas/Progress'
+        variant_of:
+          description: The job that it is a variant of
+          nullable: true
+          type: string
+        error:
+          readOnly: true
+          description: Only when it has failed
+          allOf:
+          - $ref: '#/components/schemas/JobError'
+      required:
+      - attempts
+      - created_at
+      - finished_at
+      - id
+      - kind
+      - label
+      - outcome
+      - progress
+      - started_at
+      - status
+      - variant_of
+    JobPage:
+      type: object
+      properties:
+        jobs:
+          type: array
+          description: Newest first
+          items:
+            $ref: '#/components/schemas/Job'
+        next:
+          description: The `cursor` of the next page; null on the last
+          nullable: true
+          type: string
+      required:
+      - jobs
+      - next
+    Violation:
+      type: object
+      properties:
+        rule:
+          description: A short, stable name for the rule
+          type: string
+        message:
+          description: The rule in railway words
+          type: string
+        ids:
+          type: array
+          description: The ids that it concerns
+          items:
+            type: string
+        from:
+          description: When it begins
+          nullable: true
+          type: number
+        from_at:
+          readOnly: true
+          description: '`from` by the clock'
+          nullable: true
+          type: string
+          format: date-time
+        to:
+          description: When it ends
+          nullable: true
+          type: number
+        to_at:
+          readOnly: true
+          description: '`to` by the clock'
+          nullable: true
+          type: string
+          format: date-time
+        resource:
+          description: Where it happens
+          nullable: true
+          type: string
+        trains:
+          type: array
+          description: The trains that meet there
+          items:
+            type: string
+          nullable: true
+      required:
+      - ids
+      - message
+      - rule
+    Verdict:
+      type: object
+      properties:
+        valid:
+          type: boolean
+        violations:
+          type: array
+          items:
+            $ref: '#/components/schemas/Violation'
+        objective:
+          description: Null when there was no plan to check
+          nullable: true
+          type: number
+        metrics:
+          description: As in a result of the same kind
+          nullable: true
+          type: object
+      required:
+      - metrics
+      - objective
+      - valid
+      - violations
+    Health:
+      type: object
+      properties:
+        status:
+          type: string
+          enum:
+          - ok
+      required:
+      - status
+    Fault:
+      type: object
+      properties:
+        pointer:
+          description: A JSON Pointer into the body, or to a query parameter
+          type: string
+        message:
+          type: string
+      required:
+      - message
+      - pointer
+    ProblemDetails:
+      type: object
+      properties:
+        type:
+          type: string
+        title:
+          type: string
+        status:
+          type: integer
+        detail:
+          description: The cause, and the way out
+          type: string
+        request_id:
+          readOnly: true
+          description: Also in the service's log
+          type: string
+        errors:
+          type: array
+          readOnly: true
+          description: Every fault in the request
+          items:
+            $ref: '#/components/schemas/Fault'
+      required:
+      - detail
+      - status
+      - title
+      - type
+    AsSent:
+      type: object
+      description: A Request, as loosely typed as it was sent
+  responses:
+    Error400:
+      description: The body is not JSON, or the HTTP request is malformed
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/ProblemDetails'
+    Error401:
+      description: No key, or one that is not known
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/ProblemDetails'
+    Error403:
+      description: Asked by a web page on another site, or with no keys under a name that is not loopback
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/ProblemDetails'
+    Error404:
+      description: No such job under this name
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/ProblemDetails'
+    Error409:
+      description: There is no result or plan to give, or the Idempotency-Key was used with another body
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/ProblemDetails'
+    Error413:
+      description: The body is past the limit
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/ProblemDetails'
+    Error415:
+      description: The body is compressed
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/ProblemDetails'
+    Error422:
+      description: Faults in the request, each with its pointer
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/ProblemDetails'
+    Error429:
+      description: Past the limit on requests, queued jobs or long polls. See Retry-After
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/ProblemDetails'
+    Error503:
+      description: The store, or for /readyz a worker, is not there. See Retry-After
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/ProblemDetails'
+  securitySchemes:
+    key:
+      type: http
+      scheme: bearer

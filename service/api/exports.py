@@ -1,0 +1,72 @@
+"""The routes that hand out what a job holds: its request, log, model, report and spreadsheets."""
+
+import json
+
+from flask import Blueprint, Response, send_file
+
+from railplan.errors import SolveError
+from railplan.views.report import as_html
+from railplan.views.sheets import as_csv, as_xlsx
+from railplan.views.summary import Summary, summarise
+from service.api.context import heavy_work, read_job, reply, result_of
+from service.api.errors import Refusal
+from service.api.operations import XLSX
+from workers.export import export_model
+
+routes = Blueprint("exports", __name__, url_prefix="/v1/jobs/<id:id>")
+
+
+@routes.get("/request")
+def request(id: str) -> Response:
+    return reply(read_job(id, "request")[1][0])
+
+
+@routes.get("/log")
+def log(id: str) -> Response:
+    _, (stored,) = read_job(id, "log")
+    return Response((stored or b"").decode(errors="replace"), mimetype="text/plain")
+
+
+@routes.get("/model.<any(lp, mps):form>")
+def model(id: str, form: str) -> Response:
+    _, (document, result) = read_job(id, "request", "result")
+    try:
+        with heavy_work():
+            file = export_model(form, document, result)
+    except SolveError as error:
+        raise Refusal(409, f"This job has no model to export. {error}") from None
+    return _download(send_file(file, "text/plain", conditional=False), f"model-{id}.{form}")
+
+
+@routes.get("/report")
+def report(id: str) -> Response:
+    with heavy_work():
+        return Response(as_html(_summary(id)), mimetype="text/html")
+
+
+@routes.get("/plan.csv")
+def csv(id: str) -> Response:
+    with heavy_work():
+        summary = _summary(id, needs_plan=True)
+        content = as_csv(summary.view.tables[0], summary.start)
+    return _download(Response(content, mimetype="text/csv"), f"plan-{id}.csv")
+
+
+@routes.get("/plan.xlsx")
+def xlsx(id: str) -> Response:
+    with heavy_work():
+        content = as_xlsx(_summary(id, needs_plan=True))
+    return _download(Response(content, mimetype=XLSX), f"plan-{id}.xlsx")
+
+
+def _summary(id: str, needs_plan: bool = False) -> Summary:
+    job, (document, stored) = read_job(id, "request", "result")
+    result = json.loads(result_of(job, stored))
+    if needs_plan and result["plan"] is None:
+        raise Refusal(409, f"The job has no plan: its outcome is {result['outcome']}.")
+    return summarise(json.loads(document), result)
+
+
+def _download(response: Response, name: str) -> Response:
+    response.headers.set("Content-Disposition", "attachment", filename=name)
+    return response

@@ -1,0 +1,109 @@
+"""Who may ask, from where, and how often."""
+
+import hmac
+import ipaddress
+import math
+import threading
+import time
+from hashlib import sha256
+from urllib.parse import urlsplit
+
+from flask import g, request
+
+from service.api.errors import Refusal
+from workers.settings import Settings
+
+ANONYMOUS = "anonymous"  # owns the jobs of a service with no keys
+OPEN_PATHS = ("/healthz", "/readyz")
+RATE_WITH_KEYS = 200
+BURST_SECONDS = 10
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host.lower().rstrip(".") == "localhost"
+
+
+class Guard:
+    """Runs before each request, and leaves the caller's name in `g.owner`."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._keys = [(name, _digest(key)) for name, key in settings.api_keys]
+        self._any_host = settings.allow_unauthenticated
+        rate = settings.rate_limit
+        self._rate = (RATE_WITH_KEYS if self._keys else 0) if rate is None else rate
+        self._allowances: dict[str, tuple[float, float]] = {}
+        self._lock = threading.Lock()
+
+    def __call__(self) -> None:
+        if request.path in OPEN_PATHS:
+            return
+        g.owner = self._authenticate() if self._keys else self._admit_without_key()
+        if self._rate:
+            self._count(g.owner)
+
+    def _authenticate(self) -> str:
+        scheme, _, key = request.environ.get("HTTP_AUTHORIZATION", "").strip().partition(" ")
+        if scheme.lower() == "basic" and request.method in ("GET", "HEAD"):
+            # A browser repeats these by itself, so they must not change anything.
+            _refuse_other_sites()
+            given = request.authorization
+            key = (given.password or given.username or "") if given else ""
+        elif scheme.lower() != "bearer":
+            key = ""
+        digest = _digest(key.strip())
+        names = [name for name, known in self._keys if hmac.compare_digest(digest, known)]
+        if names:
+            return names[0]
+        cause = "This key is not known." if key else "A key is needed."
+        refusal = Refusal(401, f"{cause} Send `Authorization: Bearer KEY`.")
+        refusal.headers.append(("WWW-Authenticate", 'Bearer realm="Railplan"'))
+        if "text/html" in request.headers.get("Accept", ""):
+            refusal.headers.append(("WWW-Authenticate", 'Basic realm="Railplan: key as password"'))
+        raise refusal
+
+    def _admit_without_key(self) -> str:
+        # A site can point its own name at 127.0.0.1, and is then same-origin to the browser.
+        host = request.environ.get("HTTP_HOST", "localhost")
+        name = host[1:].partition("]")[0] if host.startswith("[") else host.partition(":")[0]
+        if not self._any_host and not is_loopback(name):
+            raise Refusal(403, "With no keys set, the service answers only as localhost.")
+        _refuse_other_sites()
+        return ANONYMOUS
+
+    def _count(self, owner: str) -> None:
+        now, burst = time.monotonic(), max(1, self._rate * BURST_SECONDS)
+        with self._lock:
+            left, since = self._allowances.get(owner, (burst, now))
+            left = min(burst, left + (now - since) * self._rate)
+            self._allowances[owner] = (left - 1 if left >= 1 else left, now)
+        if left < 1:
+            detail = f"The limit is {self._rate:g} requests a second (RAILPLAN_RATE_LIMIT)."
+            raise Refusal(429, detail, retry_after=math.ceil((1 - left) / self._rate))
+
+
+def _refuse_other_sites() -> None:
+    """Another site may link to a page, and do nothing else."""
+    headers = request.environ
+    if site := headers.get("HTTP_SEC_FETCH_SITE"):
+        link = request.method == "GET" and headers.get("HTTP_SEC_FETCH_DEST") == "document"
+        foreign = site not in ("same-origin", "none") and not link
+    else:
+        origin = headers.get("HTTP_ORIGIN")
+        foreign = origin is not None and _authority(origin) != headers.get("HTTP_HOST", "").lower()
+    if foreign:
+        raise Refusal(403, "A web page on another site may not use this service.")
+
+
+def _authority(origin: str) -> str | None:
+    try:
+        return urlsplit(origin).netloc.lower() or None
+    except ValueError:
+        return None
+
+
+def _digest(key: str) -> bytes:
+    """Keys are compared as digests, so that not even their length shows in the time taken."""
+    return sha256(key.encode(errors="replace")).digest()

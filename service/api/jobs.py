@@ -1,0 +1,80 @@
+"""The routes that make, follow and end jobs, and the one that checks a plan."""
+
+import json
+
+from flask import Blueprint, Response, g, request
+
+from railplan.errors import Fault, InvalidRequest
+from railplan.request import load, read_request, with_options
+from railplan.result import check_of
+from service.api.context import body, found, parts, query, read_job, reply, result_of
+from service.api.inputs import ListSchema, PollSchema, VariantSchema
+from service.api.patching import patched
+from service.api.submitting import submit
+from workers.jobs import Job, encode
+
+routes = Blueprint("jobs", __name__, url_prefix="/v1")
+_POLL, _LIST, _VARIANT = PollSchema(), ListSchema(), VariantSchema()
+
+
+@routes.post("/jobs")
+def create() -> Response:
+    return submit(body())
+
+
+@routes.get("/jobs")
+def index() -> Response:
+    jobs, cursor = page_asked_for()
+    return reply({"jobs": [job.as_json() for job in jobs], "next": cursor})
+
+
+def page_asked_for() -> tuple[list[Job], str | None]:
+    filters = query(_LIST)
+    most, cursor = filters.pop("limit"), filters.pop("cursor")
+    jobs, following = parts().store.page(g.owner, filters, most, cursor)
+    return jobs, None if following is None else str(following)
+
+
+@routes.get("/jobs/<id:id>")
+def poll(id: str) -> Response:
+    if request.query_string and (seconds := query(_POLL)["wait"]):
+        return reply(found(parts().waiting.until_ended(id, g.owner, seconds)).as_json())
+    return reply(found(parts().store.get(id, g.owner)).as_json())
+
+
+@routes.get("/jobs/<id:id>/result")
+def result(id: str) -> Response:
+    job, (stored,) = read_job(id, "result")
+    return reply(result_of(job, stored))
+
+
+@routes.post("/jobs/<id:id>/cancel")
+def cancel(id: str) -> Response:
+    return reply(found(parts().store.cancel(id, g.owner)).as_json())
+
+
+@routes.delete("/jobs/<id:id>")
+def delete(id: str) -> Response:
+    found(parts().store.delete(id, g.owner))
+    return Response(status=204)
+
+
+@routes.post("/jobs/<id:id>/variants")
+def vary(id: str) -> Response:
+    given = body()
+    job, (stored, old_result) = read_job(id, "request", "result")
+    operations, document = load(_VARIANT, given)["patch"], json.loads(stored)
+    room = max(0, int(parts().settings.max_body_mb * 2**20) - len(stored))
+    document = with_options(patched(document, operations, room), given.get("options") or {})
+    keeps_start = any(each["path"].startswith("/start_plan") for each in operations)
+    if job.has_plan and not keeps_start and isinstance(document, dict):
+        document.pop("start_plan", None)  # it may name what the patch removed
+    if read_request(document).kind.name != job.fields["kind"]:
+        raise InvalidRequest([Fault("/kind", "A variant keeps the kind of its job.")])
+    basis = b'{"job":%b,"request":%b,"result":%b}' % (encode(id), stored, old_result or b"null")
+    return submit(document, variant_of=id, basis=basis)
+
+
+@routes.post("/check")
+def check() -> Response:
+    return reply(check_of(read_request(body(), checking=True)))

@@ -1,0 +1,191 @@
+"""Generates the OpenAPI specification from the schemas. `make openapi` writes it to its file."""
+
+import re
+import sys
+from typing import Any
+
+from apispec import APISpec
+from apispec.ext.marshmallow import MarshmallowPlugin
+from marshmallow import fields, missing
+
+from railplan import examples
+from railplan.problems import KINDS
+from railplan.reading.fields import Number, Value
+from railplan.reading.records import Items, Record
+from railplan.request import request_schema
+from railplan.run import VERSION
+from service.api import replies
+from service.api.errors import MEDIA_TYPE
+from service.api.guards import OPEN_PATHS
+from service.api.inputs import VariantSchema
+from service.api.operations import ERRORS, JSON, OPERATIONS, Operation
+
+_ABOUT = (
+    "Post a planning problem, poll for the checked plan. Times are minutes from an arbitrary "
+    "zero. The schemas show the clean form of a request; looser typing, such as numbers in "
+    "quotes, `hours:minutes`, or timestamps beside a `start`, is read too."
+)
+_LIMITS = ("minimum", "maximum", "exclusiveMinimum", "minItems", "maxItems")
+_EXAMPLES = {
+    "Variant": {
+        "patch": [{"op": "add", "path": "/label", "value": "With more time"}],
+        "options": {"time_limit": 60},
+    }
+}
+
+
+def openapi_yaml() -> str:
+    return specification().to_yaml({"sort_keys": False, "allow_unicode": True, "width": 100})
+
+
+def specification() -> APISpec:
+    plugin = MarshmallowPlugin()
+    spec = APISpec(
+        "Railplan",
+        VERSION,
+        "3.0.3",  # the latest that the packaged Swagger UI reads
+        [plugin],
+        info={"description": _ABOUT},
+        security=[{"key": []}, {}],
+    )
+    assert plugin.converter
+    plugin.converter.add_attribute_function(_describe_field)
+    spec.components.security_scheme("key", {"type": "http", "scheme": "bearer"})
+    _add_requests(spec)
+    _add_replies(spec)
+    for tag, operations in OPERATIONS.items():
+        for operation in operations:
+            method, path = operation.route.split()
+            spec.path(path, operations={method.lower(): _describe(operation, tag)})
+    return spec
+
+
+def _describe_field(_: Any, field: fields.Field[Any], ret: dict[str, Any]) -> dict[str, Any]:
+    """Adds what apispec cannot see in our fields."""
+    if "default" in ret and not isinstance(field.load_default, str | int | float):
+        del ret["default"]
+    told = field.openapi() if isinstance(field, Value) else {}
+    if isinstance(field, Number) and field.load_default not in (missing, None):
+        told["default"] = field.write(field.load_default)
+    if isinstance(field, Items):
+        limits = {"minItems": field.least or None, "maxItems": field.most}
+        told |= {name: value for name, value in limits.items() if value is not None}
+    return {k: v for k, v in told.items() if not (field.dump_only and k in _LIMITS)}
+
+
+def _add_requests(spec: APISpec) -> None:
+    _add_by_kind(spec, "Request", {kind: request_schema(kind) for kind in KINDS})
+    _add_by_kind(spec, "Check", {kind: request_schema(kind, True) for kind in KINDS})
+    _add(spec, VariantSchema())
+    for schema in spec.components.schemas.values():
+        if "properties" in schema:
+            schema["additionalProperties"] = False
+
+
+def _add_replies(spec: APISpec) -> None:
+    """Limits speak of requests alone, and a later release may add fields to a reply."""
+    requests = set(spec.components.schemas)
+    results = {name: replies.result_schema(kind)() for name, kind in KINDS.items()}
+    _add_by_kind(spec, "Result", results)
+    for name in ("Job", "JobPage", "Verdict", "Health", "ProblemDetails"):
+        _add(spec, getattr(replies, f"{name}Schema")())
+    as_sent = {"type": "object", "description": "A Request, as loosely typed as it was sent"}
+    spec.components.schema("AsSent", as_sent)
+    for name, schema in spec.components.schemas.items():
+        if name not in requests:
+            _drop_limits(schema)
+    for status, meaning in ERRORS.items():
+        content = {MEDIA_TYPE: {"schema": _reference("ProblemDetails")}}
+        spec.components.response(f"Error{status}", {"description": meaning, "content": content})
+
+
+def _drop_limits(schema: dict[str, Any]) -> None:
+    for name in _LIMITS:
+        schema.pop(name, None)
+    if schema.get("additionalProperties") is False:
+        del schema["additionalProperties"]
+    inner = [schema.get("items"), schema.get("additionalProperties")]
+    for each in filter(None, [*inner, *schema.get("properties", {}).values()]):
+        _drop_limits(each)
+
+
+def _reference(name: str) -> dict[str, str]:
+    return {"$ref": f"#/components/schemas/{name}"}
+
+
+def _add(spec: APISpec, schema: Record) -> str:
+    name = type(schema).__name__.removesuffix("Schema")
+    spec.components.schema(name, schema=schema)
+    return _reference(name)["$ref"]
+
+
+def _add_by_kind(spec: APISpec, name: str, schemas: dict[str, Record]) -> None:
+    mapping = {kind: _add(spec, schema) for kind, schema in schemas.items()}
+    choices = [{"$ref": reference} for reference in mapping.values()]
+    discriminator = {"propertyName": "kind", "mapping": mapping}
+    spec.components.schema(name, {"oneOf": choices, "discriminator": discriminator})
+
+
+def _describe(operation: Operation, tag: str) -> dict[str, Any]:
+    described = {
+        "operationId": operation.name,
+        "summary": operation.summary,
+        "tags": [tag],
+        "parameters": _parameters(operation),
+        "responses": {operation.status: _success(operation)}
+        | {status: f"Error{status}" for status in _errors(operation)},
+    }
+    if body := operation.takes:
+        content = {JSON: {"schema": _reference(body), "examples": _examples(body)}}
+        described["requestBody"] = {"required": True, "content": content}
+    return described | ({"security": []} if operation.route.endswith(OPEN_PATHS) else {})
+
+
+def _parameters(operation: Operation) -> list[dict[str, Any]]:
+    parameters: list[dict[str, Any]] = []
+    if "{id}" in operation.route:
+        parameters.append({"in": "path", "name": "id", "schema": {"type": "string"}})
+    if operation.query:
+        parameters.append({"in": "query", "schema": operation.query})
+    if operation.status == 202:
+        meaning = "A repeat gives the same job; the same key with another body gives 409"
+        text = {"type": "string", "maxLength": 255}
+        header = {"in": "header", "name": "Idempotency-Key", "description": meaning}
+        parameters.append(header | {"schema": text})
+    return parameters
+
+
+def _success(operation: Operation) -> dict[str, Any]:
+    success: dict[str, Any] = {"description": operation.summary}
+    if gives := operation.gives:
+        success["content"] = {gives: {}} if "/" in gives else {JSON: {"schema": _reference(gives)}}
+    if operation.status == 202:
+        location = {"description": "Where to poll", "schema": {"type": "string"}}
+        success |= {"description": "Stored and queued", "headers": {"Location": location}}
+    return success
+
+
+def _errors(operation: Operation) -> list[int]:
+    guarded = not operation.route.endswith(OPEN_PATHS)
+    applies = {
+        (400,): True,
+        (401, 403, 429): guarded,
+        (404,): "{id}" in operation.route,
+        (409,): operation.conflicts or operation.status == 202,
+        (413, 415): operation.takes,
+        (422,): operation.takes or operation.query,
+        (503,): re.search(r"/v1/jobs|/readyz| /$", operation.route),
+    }
+    return sorted(status for statuses, holds in applies.items() if holds for status in statuses)
+
+
+def _examples(body: str) -> dict[str, Any]:
+    if body in _EXAMPLES:
+        return {body.lower(): {"value": _EXAMPLES[body]}}
+    by_size = sorted(examples.names(), key=lambda name: (-len(examples.text(name)), name))
+    smallest = {example["kind"]: example for example in map(examples.load, by_size)}
+    return {kind: {"value": smallest[kind]} for kind in KINDS}
+
+
+if __name__ == "__main__":
+    sys.stdout.buffer.write(openapi_yaml().encode())

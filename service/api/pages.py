@@ -1,0 +1,56 @@
+"""The pages for a browser: the list of jobs, and the API's reference."""
+
+from functools import cache
+
+from flask import Blueprint, Response, render_template, request, send_from_directory, url_for
+from swagger_ui_bundle import swagger_ui_path
+
+from railplan.views.cells import spoken
+from service.api.jobs import page_asked_for
+from service.api.openapi import openapi_yaml
+from workers.jobs import STATUSES
+
+routes = Blueprint("pages", __name__, template_folder="templates")
+_DOCS_POLICY = (
+    "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; "
+    "frame-ancestors 'none'"
+)
+_START_SWAGGER = 'SwaggerUIBundle({url: "openapi.yaml", dom_id: "#docs", validatorUrl: null});'
+
+
+@routes.get("/")
+def jobs() -> str:
+    page, cursor = page_asked_for()
+    kept = {name: request.args.get(name) for name in ("status", "kind", "label", "limit")}
+    return render_template(
+        "jobs.html",
+        jobs=[job.as_json() | {"has_result": "outcome" in job.fields} for job in page],
+        busy=any(not job.ended for job in page),
+        older=cursor and url_for(".jobs", cursor=cursor, **kept),  # type: ignore[arg-type]
+        statuses=STATUSES,
+        spoken=spoken,
+    )
+
+
+@routes.get("/openapi.yaml")
+def specification() -> Response:
+    return Response(_specification(), mimetype="application/yaml")
+
+
+_specification = cache(openapi_yaml)
+
+
+@routes.get("/docs")
+def docs() -> Response:
+    headers = {"Content-Security-Policy": _DOCS_POLICY}
+    return Response(render_template("docs.html"), headers=headers, mimetype="text/html")
+
+
+@routes.get("/docs/start.js")
+def start_docs() -> Response:
+    return Response(_START_SWAGGER, mimetype="text/javascript")
+
+
+@routes.get("/docs/<any('swagger-ui.css', 'swagger-ui-bundle.js'):name>")
+def docs_file(name: str) -> Response:
+    return send_from_directory(swagger_ui_path, name)
