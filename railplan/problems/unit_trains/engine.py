@@ -1,61 +1,90 @@
 """Solves a problem of unit trains."""
 
-from contextlib import suppress
+from concurrent.futures import ThreadPoolExecutor, wait
+from importlib import import_module
 
-from railplan.problems.unit_trains import formulation
+from railplan.problems.unit_trains import formulation, proofs
 from railplan.problems.unit_trains.board import Board
 from railplan.problems.unit_trains.construct import PACES, construct
 from railplan.problems.unit_trains.cover import Uncovered, check_pins
 from railplan.problems.unit_trains.network import Network
 from railplan.problems.unit_trains.plan import Plan
-from railplan.problems.unit_trains.programme import GaveUp, Programme
 from railplan.problems.unit_trains.schema import Problem
 from railplan.problems.unit_trains.takes import Takes
 from railplan.problems.unit_trains.windows import Windows
 from railplan.run import Run, own_method
-from railplan.solvers.model import Model, ModelTooLarge
+from railplan.solvers.interface import Source
+from railplan.solvers.model import Model
+
+_PORTFOLIO = f"{__package__}.portfolio"  # imported only when needed, since it loads Numba
 
 
 def solve(run: Run[Problem, Plan]) -> None:
     try:
-        board = _first_plans(run)
+        board = _first_plan(run, run.start_plan)
     except Uncovered as uncovered:
         run.prove_infeasible(uncovered.rules, own_method("matching of trains to flows"))
         return
-    if run.over():
-        return
-    if run.options.solver != "auto":
-        formulation.solve_exact(board)
-        return
-    if board.network.listed:
-        with suppress(GaveUp):
-            source = own_method("dynamic programme", "The order is listed.")
-            if best := Programme(board.network, board.cost, run.stopped).solve():
-                board.offer(best, source)
-            run.prove_optimal(source)
-    if not run.over():
-        with suppress(ModelTooLarge):
-            formulation.solve_exact(board)
+    run.offer(board.network.plan(board.best), _greedy(run, hinted=run.start_plan is not None))
+    board.tighten(Windows(board.network, board.cost).bound, own_method("counting bound"))
+    _more_plans(board)
+    if run.options.solver == "auto":
+        _solve_by_any_means(board)
+    else:
+        formulation.solve(board)
 
 
 def formulate(run: Run[Problem, Plan]) -> Model:
     """Where the trains cannot cover the flows, the rows that say so are the whole model."""
-    network, hint = Network(run.problem), run.best.plan if run.best else None
     try:
-        check_pins(run.problem)
-        first = construct(network, PACES[0], hint, run.checkpoint)
+        board = _first_plan(run, run.best.plan if run.best else None)
     except Uncovered:
-        Takes(network, model := run.model())
+        Takes(Network(run.problem), model := run.model())
         return model
-    return formulation.exact_model(Board(run, network, first)).model
+    return formulation.exact_model(board).model
 
 
-def _first_plans(run: Run[Problem, Plan]) -> Board:
+def warm_up() -> None:
+    import_module(_PORTFOLIO).compile_kernels()
+
+
+def _first_plan(run: Run[Problem, Plan], hint: Plan | None) -> Board:
     check_pins(run.problem)
-    network, source = Network(run.problem), own_method("greedy construction")
-    board = Board(run, network, construct(network, PACES[0], run.start_plan, run.checkpoint))
-    run.offer(network.plan(board.best), source)
-    for pace in PACES:
-        board.offer(construct(network, pace, None, run.checkpoint), source)
-    board.tighten(Windows(network, board.cost).bound, own_method("counting bound"))
-    return board
+    network = Network(run.problem)
+    return Board(run, network, construct(network, PACES[0], hint, run.checkpoint))
+
+
+def _more_plans(board: Board) -> None:
+    run = board.run
+    for pace in PACES[run.start_plan is None :]:
+        if run.outcome() == "optimal" or run.elapsed() > run.options.time_limit / 5:
+            return
+        board.offer(construct(board.network, pace, None, run.checkpoint), _greedy(run))
+
+
+def _greedy(run: Run[Problem, Plan], hinted: bool = False) -> Source:
+    reason = (
+        "No method found a better plan than this one." if run.options.solver == "auto" else None
+    )
+    return own_method("greedy construction" + (" around the start plan" if hinted else ""), reason)
+
+
+def _solve_by_any_means(board: Board) -> None:
+    run = board.run
+    if not run.over():
+        proofs.quick(board)
+    if not run.over():
+        _await_kernels(run)
+        import_module(_PORTFOLIO).solve(board)
+
+
+def _await_kernels(run: Run[Problem, Plan]) -> None:
+    """Compiling cannot be interrupted. If the run ends first, it goes on to fill the cache."""
+    pool = ThreadPoolExecutor(1)
+    compiling = pool.submit(warm_up)
+    try:
+        while not wait([compiling], timeout=0.05).done:
+            run.checkpoint()
+    finally:
+        pool.shutdown(wait=compiling.done())
+    compiling.result()

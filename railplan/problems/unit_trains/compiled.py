@@ -1,0 +1,26 @@
+"""How the inner loops are compiled. Numba's cache watches one file, so each module of kernels
+calls only its own functions."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+from numba import njit
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Kernels allocate nothing, and counting references to their arrays would take most of the time.
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
+_UNWRAPPED: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+
+def kernel(function: F) -> F:
+    """Called from Python, and runs beside other threads."""
+    try:
+        return cast(F, njit(cache=True, nogil=True, **_OPTIONS)(function))
+    except RuntimeError:  # nowhere to write a cache
+        return cast(F, njit(nogil=True, **_OPTIONS)(function))
+
+
+def inner(function: F) -> F:
+    """Called only from kernels."""
+    return cast(F, njit(forceinline=True, **_OPTIONS | _UNWRAPPED)(function))

@@ -1,0 +1,69 @@
+"""Annealing on every core, of which one first turns to bounds and proofs."""
+
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+from railplan.problems.unit_trains import lagrange, proofs
+from railplan.problems.unit_trains.annealing import anneal
+from railplan.problems.unit_trains.board import Board
+from railplan.problems.unit_trains.construct import construct
+from railplan.problems.unit_trains.network import Network
+from railplan.problems.unit_trains.schema import Flow, Link, Origin, Problem, Terminal, Train
+from railplan.problems.unit_trains.search import Search
+from railplan.problems.unit_trains.tables import layout_of, work_from
+from railplan.run import own_method
+from railplan.words import number
+
+MAX_SEARCHES = 16
+_QUICK_STEPS, _THOROUGH_STEPS = 200, 2000
+
+
+def solve(board: Board) -> None:
+    run, layout, ended = board.run, layout_of(board.network), threading.Event()
+    own, *others = (
+        Search(board, layout, thread, lambda: ended.is_set() or run.over())
+        for thread in range(min(run.options.threads, MAX_SEARCHES))
+    )
+    with ThreadPoolExecutor(MAX_SEARCHES) as pool:
+        helpers = [pool.submit(search.keep_on) for search in others]
+        try:
+            own.round()
+            _bound(board, _QUICK_STEPS)
+            proofs.thorough(board, share=0.9 if others else 0.5)
+            _bound(board, _THOROUGH_STEPS)
+            own.keep_on()
+        finally:
+            ended.set()
+            for helper in helpers:
+                helper.result()
+
+
+def compile_kernels() -> None:
+    problem = Problem(
+        (Origin("O"),),
+        (Terminal("T", 1, ()),),
+        (Link("O", "T", 1), Link("T", "T", 1), Link("T", "O", 1)),
+        (Flow("F", "ore", "T", "T", 1, 1, 1),),
+        (Train("1", "ore", "O", 0, 0, None),),
+        "free",
+    )
+    network = Network(problem)
+    schedule, layout = construct(network, 0, None, lambda: None), layout_of(network)
+    anneal(layout, work_from(network, layout, schedule), 1, 1.0, 0)
+    next(lagrange.bounds(network, schedule, lambda: network.cost(schedule), 1))
+
+
+def _bound(board: Board, steps: int) -> None:
+    run, source = board.run, own_method("Lagrangian bound", compiled=True)
+    if run.over():
+        return
+    deadline, told, bound = run.elapsed() + run.remaining() / 4, run.elapsed(), None
+    for bound in lagrange.bounds(board.network, board.best, lambda: board.cost, steps):
+        if run.elapsed() > deadline or run.over() or bound > board.cost - 1:
+            break
+        if run.elapsed() - told > 0.25:
+            board.tighten(bound, source)
+            told = run.elapsed()
+    if bound is not None:
+        board.tighten(bound, source)
+        run.log(f"Bound {number(run.bound or 0)} after the {source.method}")
