@@ -73,7 +73,6 @@ def _maintenance_lanes(problem: Problem, used: list[Row]) -> list[Lane]:
 
 
 def _terminal_lanes(problem: Problem, used: list[Row]) -> list[Lane]:
-    """A lane for each terminal's berths, with one for its queue below it where trains wait."""
     flows = {row["id"]: row["flow"] for row in used}
     visits = visits_by_terminal(problem, used)
     first = min((row["departure"] for row in used), default=0)
@@ -89,7 +88,5 @@ def _terminal_lanes(problem: Problem, used: list[Row]) -> list[Lane]:
             if window.start < last and window.end > first
         ]
         if work or closed:
-            lanes.append(Lane(terminal.id, closed + work))
-        if queue:
-            lanes.append(Lane(f"{terminal.id} queue", queue))
+            lanes.append(Lane(terminal.id, closed + work + queue))
     return lanes

@@ -62,6 +62,7 @@ def solve_exact(
         start=built.encode(board.best),
         seconds=seconds,
         threads=threads,
+        until=board.run.over,
     )
 
 

@@ -123,9 +123,6 @@ class Network:
         """A cost in steps, as the result states it."""
         return (cost * self.step + self.demand * self.zero) / MINUTE
 
-    def cost_of(self, objective: float) -> float:
-        return (objective * MINUTE - self.demand * self.zero) / self.step
-
     def plan(self, schedule: Schedule) -> Plan:
         duties = []
         for train, route, starts in schedule:
