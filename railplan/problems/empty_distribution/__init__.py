@@ -1,0 +1,14 @@
+"""Trains of empty lots to the mines: which leave when, and for where?"""
+
+from railplan.problems.empty_distribution import chart, check, plan, schema
+from railplan.problems.kind import Kind
+
+KIND = Kind(
+    name="empty_distribution",
+    summary="Trains of empty lots to the mines: which leave when, and for where?",
+    problem_schema=schema.DistributionProblemSchema,
+    plan_schema=plan.DistributionPlanSchema,
+    metrics_schema=plan.DistributionMetricsSchema,
+    check=check.check,
+    view=chart.view,
+)

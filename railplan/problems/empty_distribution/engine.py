@@ -1,0 +1,51 @@
+"""Solves a distribution of empty lots."""
+
+from math import inf
+
+from railplan.problems.empty_distribution.daily import Daily
+from railplan.problems.empty_distribution.distributing import distribute
+from railplan.problems.empty_distribution.formations import distinct_formations, services_of
+from railplan.problems.empty_distribution.hourly import Hourly
+from railplan.problems.empty_distribution.plan import Plan
+from railplan.problems.empty_distribution.problem import Problem
+from railplan.problems.empty_distribution.scheduling import Scheduler
+from railplan.problems.empty_distribution.search import compiled
+from railplan.problems.empty_distribution.shortlist import shortlist
+from railplan.problems.empty_distribution.standing import standing
+from railplan.problems.empty_distribution.timing import Timing
+from railplan.run import Run
+from railplan.solvers.model import Model
+
+
+def solve(run: Run[Problem, Plan]) -> None:
+    services, timing = services_of(run.problem), Timing(run.problem, run.checkpoint)
+    day = distribute(run, services, timing)
+    if day and run.problem.objective != "travel" and not run.over():
+        Scheduler(run, services, timing, day).solve()
+
+
+def formulate(run: Run[Problem, Plan]) -> Model:
+    """The hourly model, cut down by what the job's plan has reached. It is the daily model where
+    only travel counts, or where there is no distribution."""
+    problem, services = run.problem, services_of(run.problem)
+    timing = Timing(problem, run.checkpoint)
+    day = None if problem.objective == "travel" else distribute(run, services, timing)
+    if day is None:
+        daily = Daily(problem, services, run.model())
+        daily.totals.charge_travel()
+        return daily.model
+    best, travel_first = standing(run), problem.objective == "travel_then_waiting"
+    travel = best.travel if travel_first else sum(best)
+    budget = best.waiting if travel_first else sum(best) - day.travel if day.proven else inf
+    formations = distinct_formations(services, run.checkpoint)
+    formations = shortlist(run, formations, travel, run.remaining() / 4)
+    hourly = Hourly(problem, timing, formations, run.model(), budget)
+    if travel_first:
+        hourly.totals.limit_travel(travel)
+    else:
+        hourly.totals.charge_travel()
+    return hourly.model
+
+
+def warm_up() -> None:
+    compiled()

@@ -1,0 +1,124 @@
+"""The second step: the least waiting, over every distribution that the objective allows."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
+
+from railplan.milp import solve_exactly, solve_model
+from railplan.problems.empty_distribution.distributing import Day
+from railplan.problems.empty_distribution.formations import (
+    Schedule,
+    Service,
+    distinct_formations,
+    plan_of,
+    schedule_of,
+)
+from railplan.problems.empty_distribution.hourly import Hourly
+from railplan.problems.empty_distribution.plan import Plan
+from railplan.problems.empty_distribution.problem import Problem
+from railplan.problems.empty_distribution.search import Search
+from railplan.problems.empty_distribution.shortlist import shortlist
+from railplan.problems.empty_distribution.standing import settle, standing
+from railplan.problems.empty_distribution.timing import Timing
+from railplan.run import Run
+from railplan.solvers.model import ModelTooLarge
+
+# In formations × departures, for `auto`
+_QUICK_TO_CLEAR = 2_000  # up to here, a MILP with no waiting answers before Numba has loaded
+_WORTH_A_MILP = 40_000
+
+
+class Scheduler:
+    def __init__(
+        self, run: Run[Problem, Plan], services: Sequence[Service], timing: Timing, day: Day
+    ) -> None:
+        self._run, self._services, self._timing, self._day = run, services, timing, day
+        self._auto = run.options.solver == "auto"
+        self._travel_first = run.problem.objective == "travel_then_waiting"
+        self._all = distinct_formations(services, run.checkpoint)
+        self._formations = self._all
+        self._search: Search | None = None
+
+    def solve(self) -> None:
+        """Each step finds less waiting or proves that there is none to find. The less the best
+        plan waits, the smaller the exact model at the end."""
+        run = self._run
+        self._keep_within(self._day.travel)
+        steps = [self._clear_day]
+        if self._auto:
+            anneal = partial(self._anneal, self._day.schedule, travel_first=True)
+            steps.insert(self._choices() <= _QUICK_TO_CLEAR, anneal)
+        if not self._travel_first:
+            steps.append(self._allow_detours)
+        elif not self._day.proven:
+            steps.append(lambda: self._keep_within(standing(run).travel))
+        steps.append(self._finish if self._auto else self._time_queues)
+        for step in steps:
+            if not run.over():
+                step()
+
+    def _keep_within(self, travel: int) -> None:
+        self._formations = shortlist(self._run, self._all, travel, self._run.remaining() / 8)
+        self._run.log(f"{len(self._formations):,} of {len(self._all):,} formations can be of use")
+
+    def _choices(self) -> int:
+        return sum(len(self._timing.departures[train.origin]) for train in self._formations)
+
+    def _best(self) -> Schedule:
+        assert self._run.best
+        return schedule_of(self._run.problem, self._services, self._run.best.plan)
+
+    def _anneal(self, start: Schedule, travel_first: bool) -> None:
+        self._search = Search(self._run, self._timing, self._formations, start, travel_first)
+        self._search.briefly()
+
+    def _allow_detours(self) -> None:
+        self._keep_within(sum(standing(self._run)))
+        if self._auto:
+            self._anneal(self._best(), travel_first=False)
+
+    def _clear_day(self) -> None:
+        """Looks for a plan of least travel in which nothing waits. Failing proves no bound."""
+        run = self._run
+        if self._auto and self._choices() > _WORTH_A_MILP:
+            return
+        with suppress(ModelTooLarge):  # the exact model says so, if it is too large as well
+            hourly = Hourly(run.problem, self._timing, self._formations, run.model(), 0)
+            hourly.totals.limit_travel(self._day.travel)
+            _, source = solve_model(
+                run,
+                hourly.model,
+                "hourly MILP with no waiting",
+                decode=lambda values: plan_of(hourly.decode(values)),
+                seconds=run.remaining() / (6 if self._auto else 2),
+            )
+            settle(run, source)
+
+    def _finish(self) -> None:
+        assert self._search
+        if self._choices() <= _WORTH_A_MILP:
+            with suppress(ModelTooLarge), self._search.meanwhile(self._run.options.threads - 1):
+                self._time_queues()
+        self._search.to_the_end()
+
+    def _time_queues(self) -> None:
+        run = self._run
+        with run.lock:
+            best, start = standing(run), self._best()
+        least = self._day.travel if self._day.proven else 0
+        budget = best.waiting if self._travel_first else sum(best) - least
+        hourly = Hourly(run.problem, self._timing, self._formations, run.model(), budget)
+        if self._travel_first:
+            hourly.totals.limit_travel(best.travel)
+        else:
+            hourly.totals.charge_travel()
+        solve = solve_exactly if self._day.proven or not self._travel_first else solve_model
+        _, source = solve(
+            run,
+            hourly.model,
+            "hourly MILP",
+            decode=lambda values: plan_of(hourly.decode(values)),
+            start=hourly.encode(start),
+            threads=1 if self._auto else None,
+        )
+        settle(run, source)

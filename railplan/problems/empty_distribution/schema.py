@@ -1,0 +1,179 @@
+"""The problem: JSON to frozen dataclasses, within stated limits."""
+
+from typing import Any
+
+from railplan.clock import MINUTE
+from railplan.problems.empty_distribution.problem import (
+    Closure,
+    Link,
+    Mine,
+    Origin,
+    Problem,
+    Slowdown,
+    Yard,
+)
+from railplan.problems.empty_distribution.routes import routes_of
+from railplan.reading.fields import (
+    MAX_INSTANT_MINUTES,
+    Choice,
+    Count,
+    Flag,
+    Id,
+    Instant,
+    Minutes,
+    Number,
+    Ref,
+)
+from railplan.reading.records import (
+    Entries,
+    Found,
+    Items,
+    Record,
+    WindowSchema,
+    repeated,
+    rule,
+    sound,
+)
+from railplan.reading.scalars import shown
+
+MAX_TRAIN_LOTS = 50
+MAX_DEPARTURES = 20_000
+MAX_STOPS = 20_000  # ways from an origin to a mine × train sizes
+MAX_FORMATIONS = 50_000
+MAX_DELIVERIES = 500_000  # departures × ways to a mine × lots that a train may leave there
+
+
+class EmptiesOriginSchema(Record):
+    builds = Origin
+    id = Id("Where empty lots are made up into trains")
+    lots = Count("The most lots that it can send")
+    train_sizes = Items(
+        Count(least=1, most=MAX_TRAIN_LOTS),
+        "The lengths that its trains may have, in lots",
+        unique=True,
+        most=MAX_TRAIN_LOTS,
+    )
+    departures = Items(Instant(), "One train each at most", unique=True, most=MAX_DEPARTURES)
+    use_every_departure = Flag("A train must leave at each departure", default=False)
+
+
+class EmptiesYardSchema(Record):
+    builds = Yard
+    id = Id("Where a train may split for several mines")
+    max_lots_per_train = Count("The longest train that it takes", default=None)
+
+
+class SlowdownSchema(WindowSchema):
+    builds = Slowdown
+    factor = Number(
+        "Multiplies the loading time of deliveries that arrive in the window",
+        positive=True,
+        most=1000,
+    )
+
+
+class MineSchema(Record):
+    builds = Mine
+    id = Id("A loading point")
+    lots = Count("The lots that it must get, exactly")
+    seconds_per_lot = Minutes("The time to position and load one lot", key="minutes_per_lot")
+    max_lots_per_train = Count("The most lots that one train may leave here", default=None)
+    busy_until = Instant("When it finishes yesterday's work", default=0)
+    slowdowns = Items(SlowdownSchema, "Where they overlap, the largest holds", most=500, default=())
+
+    @rule("lots", "seconds_per_lot", "slowdowns")
+    def loading_ends(self, lots: int, seconds: int, slowdowns: list[Slowdown | None]) -> Found:
+        factor = max([1, *(slowdown.factor for _, slowdown in sound(slowdowns))])
+        if lots * seconds * factor > MAX_INSTANT_MINUTES * MINUTE:
+            work = "lots × minutes_per_lot × the largest factor"
+            yield ("minutes_per_lot",), f"The limit on {work} is {MAX_INSTANT_MINUTES:,} minutes."
+
+
+class EmptiesLinkSchema(Record):
+    builds = Link
+    source = Ref("An origin or a yard", to=("origins", "yards"), key="from")
+    target = Ref("A mine; from an origin, a yard too", to=("yards", "mines"), key="to")
+    seconds = Minutes("Running time; from a yard, shunting included", key="minutes")
+
+
+class BranchClosureSchema(WindowSchema):
+    builds = Closure
+    mines = Items(Ref(to="mines"), "The mines behind the shut branch", unique=True, most=500)
+    gate_seconds = Entries(
+        Ref(to="origins"),
+        Minutes(),
+        "Minutes from each origin to the branch's entrance; other origins are unaffected",
+        key="gate_minutes",
+    )
+
+
+class DistributionProblemSchema(Record):
+    builds = Problem
+    origins = Items(EmptiesOriginSchema, "Where trains leave from", most=100)
+    yards = Items(EmptiesYardSchema, "Where trains split", most=200, default=())
+    mines = Items(MineSchema, "Where lots are loaded", most=500)
+    links = Items(EmptiesLinkSchema, "Origin to mine, origin to yard, yard to mine", most=10_000)
+    closures = Items(BranchClosureSchema, "Shut branches", most=500, default=())
+    objective = Choice(
+        "Least travel and then least waiting; their sum; or least travel alone",
+        of=("travel_then_waiting", "total_time", "travel"),
+        default="travel_then_waiting",
+    )
+
+    @rule("origins", "yards", "mines")
+    def places_differ(self, *lists: list[Any]) -> Found:
+        """Links name places by id alone."""
+        first: dict[str, str] = {}
+        for name, places in zip(("origins", "yards", "mines"), lists, strict=True):
+            for index, place in sound(places):
+                if (other := first.setdefault(place.id, name)) != name:
+                    yield (name, index, "id"), f"Duplicate id {shown(place.id)}: it is in {other}."
+
+    @rule("links")
+    def links_differ(self, links: list[Link | None]) -> Found:
+        for index, first in repeated((i, (link.source, link.target)) for i, link in sound(links)):
+            yield ("links", index), f"Duplicate of item {first}: the same `from` and `to`."
+
+    @rule("yards", "links")
+    def one_yard_a_train(self, yards: list[Yard | None], links: list[Link | None]) -> Found:
+        names = {yard.id for _, yard in sound(yards)}
+        for index, link in sound(links):
+            if link.source in names and link.target in names:
+                yield ("links", index, "to"), "A link from a yard must lead to a mine."
+
+    @rule("origins")
+    def departures_are_within_the_limit(self, origins: list[Origin | None]) -> Found:
+        if (found := sum(len(origin.departures) for _, origin in sound(origins))) > MAX_DEPARTURES:
+            yield ("origins",), f"The limit is {MAX_DEPARTURES:,} departures in all; got {found:,}."
+
+    @rule("origins", "yards", "mines", "links")
+    def size_is_within_the_limits(self, *lists: list[Any]) -> Found:
+        origins, yards, mines, links = (tuple(item for _, item in sound(of)) for of in lists)
+        if excess := _excess(Problem(origins, yards, mines, links, (), "travel")):
+            yield ("links",), excess
+
+
+def _excess(problem: Problem) -> str | None:
+    """Counts without listing anything, and stops at the first limit that is passed."""
+    stops = formations = deliveries = 0
+    for route in routes_of(problem):
+        stops += len(route.stops) * max(1, len(route.origin.train_sizes))
+        if stops > MAX_STOPS:
+            return f"The limit on ways from an origin to a mine × train sizes is {MAX_STOPS:,}."
+        sizes = route.sizes()
+        formations += sum(route.count_formations(size) for size in sizes)
+        if formations > MAX_FORMATIONS:
+            return (
+                f"The limit is {MAX_FORMATIONS:,} train formations (origin, yard and lots by "
+                f"mine); with those from {' to '.join(route.name)} there are at least "
+                f"{formations:,}. Use shorter trains, fewer mines behind a yard, or "
+                "`max_lots_per_train`."
+            )
+        choices = sum(stop.most(sizes[-1]) for stop in route.stops) if sizes else 0
+        deliveries += len(route.origin.departures) * choices
+        if deliveries > MAX_DELIVERIES:
+            return (
+                f"The limit is {MAX_DELIVERIES:,} possible deliveries (departures × ways to a "
+                "mine × lots that a train may leave there). Plan fewer days at once."
+            )
+    return None

@@ -1,0 +1,73 @@
+"""The models and the search against every plan of tiny problems."""
+
+from functools import cache
+
+import pytest
+
+from railplan.milp import solve_model
+from railplan.problems.empty_distribution import engine
+from railplan.problems.empty_distribution.distributing import distribute
+from railplan.problems.empty_distribution.formations import distinct_formations, services_of
+from railplan.problems.empty_distribution.search import Search
+from railplan.problems.empty_distribution.timing import Timing
+from railplan.request import read_request
+from railplan.solving import begin
+from tests.problems.empty_distribution import tiny
+from tests.problems.empty_distribution.paper import KIND
+from tests.support import solve
+
+SEEDS = range(40)
+OBJECTIVES = {
+    "travel_then_waiting": lambda outcomes: min(outcomes)[1],
+    "total_time": lambda outcomes: min(map(sum, outcomes)),
+    "travel": lambda outcomes: min(outcomes)[0],
+}
+
+
+@cache
+def outcomes(seed):
+    return tiny.outcomes(tiny.problem(seed))
+
+
+def optimum(seed, objective):
+    return pytest.approx(OBJECTIVES[objective](outcomes(seed)) / 60, abs=1e-4)
+
+
+def run_of(seed, objective):
+    problem = tiny.problem(seed) | {"objective": objective}
+    return begin(read_request({"kind": KIND, "problem": problem, "options": {"threads": 1}}))
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_every_solver_proves_the_optimum(solver, objective):
+    for seed in SEEDS:
+        result = solve(KIND, tiny.problem(seed) | {"objective": objective}, solver)
+        if not outcomes(seed):
+            assert result["outcome"] == "infeasible", seed
+            continue
+        assert result["outcome"] == "optimal", seed
+        assert result["objective"] == optimum(seed, objective), seed
+        assert result["bound"] == result["objective"], seed
+        if objective != "total_time":
+            assert result["metrics"]["travel"] == optimum(seed, "travel"), seed
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_the_exported_model_has_the_same_optimum(objective):
+    for seed in SEEDS:
+        run = run_of(seed, objective)
+        model = engine.formulate(run)
+        solution, _ = solve_model(run, model, "export")
+        assert len(set(model.names)) == len(model.names)
+        assert solution.objective == (optimum(seed, objective) if outcomes(seed) else None), seed
+
+
+@pytest.mark.parametrize("objective", ["travel_then_waiting", "total_time"])
+def test_annealing_alone_finds_the_optimum(objective):
+    engine.warm_up()
+    for seed in (seed for seed in SEEDS if any(waiting for _, waiting in outcomes(seed))):
+        run = run_of(seed, objective)
+        services, timing = services_of(run.problem), Timing(run.problem, run.checkpoint)
+        day, formations = distribute(run, services, timing), distinct_formations(services, list)
+        Search(run, timing, formations, day.schedule, objective != "total_time").briefly()
+        assert run.best.verdict.objective == optimum(seed, objective), seed
