@@ -116,6 +116,8 @@ def _pick(tables: Tables, board: Board, slots: Any, many: int, swapping: bool) -
         slots[index] = _other_slot(tables, board, slots[0], origin)
         if not swapping and not board.trains[slots[index]] and _below(board, 4):
             slots[index] = _train_slot(board)
+        elif not swapping and not _below(board, 8):  # perhaps of an origin that sends nothing yet
+            slots[index] = _below(board, len(board.trains))
         for earlier in range(index):
             if slots[earlier] == slots[index]:
                 return False

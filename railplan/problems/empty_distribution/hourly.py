@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from copy import copy
 
 import numpy as np
 
@@ -51,12 +52,14 @@ class Hourly:
             if values[column] > 0.5
         }
 
-    def encode(self, schedule: Schedule) -> dict[int, float]:
-        return {
-            column: slot in schedule and schedule[slot].effect == formation.effect
-            for slot, choices in self._choices.items()
-            for formation, column in choices.items()
-        }
+    def fixed_to(self, schedule: Schedule) -> Model:
+        """The model with no trains but these: its solution is a start with no value left out."""
+        fixed = copy(self.model)
+        fixed.upper = list(fixed.upper)
+        for slot, choices in self._choices.items():
+            for formation, column in choices.items():
+                fixed.upper[column] = slot in schedule and schedule[slot].effect == formation.effect
+        return fixed
 
     def _add_formation(self, formation: Formation) -> None:
         model, timing, origin = self.model, self._timing, formation.origin

@@ -112,13 +112,15 @@ class Scheduler:
             hourly.totals.limit_travel(best.travel)
         else:
             hourly.totals.charge_travel()
+        completed, _ = solve_model(run, hourly.fixed_to(start), "start", quiet=True)
         solve = solve_exactly if self._day.proven or not self._travel_first else solve_model
         _, source = solve(
             run,
             hourly.model,
             "hourly MILP",
             decode=lambda values: plan_of(hourly.decode(values)),
-            start=hourly.encode(start),
+            start=dict(enumerate(completed.values or ())),
+            until=run.over,
             threads=1 if self._auto else None,
         )
         settle(run, source)
