@@ -74,7 +74,7 @@ def result_of(run: Run[Any, Any], start: datetime | None, final: bool = True) ->
             "plan": _write(kind.plan_schema, best.verdict.plan) if best else None,
             "metrics": _write(kind.metrics_schema, best.verdict.metrics) if best else None,
             "conflicts": [_write(ConflictSchema, rule) for rule in run.conflicts or ()],
-            "explanation": _explanation(run),
+            "explanation": _explanation(run, best.plan) if best else None,
             "statistics": _statistics(run),
         }
 
@@ -105,9 +105,9 @@ def _stop_reason(run: Run[Any, Any]) -> str:
     return "time_limit" if run.elapsed() > 0.9 * run.options.time_limit else "finished"
 
 
-def _explanation(run: Run[Any, Any]) -> dict[str, Any] | None:
+def _explanation(run: Run[Any, Any], plan: Any) -> dict[str, Any] | None:
     schema = run.kind.explanation_schema
-    return _write(schema, run.explanation) if schema and run.explanation else None
+    return _write(schema, run.explain(plan)) if schema and run.explain else None
 
 
 def _statistics(run: Run[Any, Any]) -> dict[str, Any]:

@@ -66,7 +66,7 @@ class Run(Generic[ProblemT, PlanT]):
         self.best: Incumbent[PlanT] | None = None
         self.bound: float | None = None
         self.conflicts: list[Rule] | None = None
-        self.explanation: dict[str, Any] | None = None
+        self.explain: Callable[[PlanT], dict[str, Any]] | None = None  # for explanation_schema
         self.last_source: Source | None = None  # for the statistics of a run with no plan
         self.proved_by: Source | None = None
         self.build_seconds = 0.0

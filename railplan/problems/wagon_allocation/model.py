@@ -1,6 +1,6 @@
 """The MILP: whole loads, an on/off switch for minimum lots, and a stock balance."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from math import ceil, floor, inf
 
 from railplan.findings import Rule
@@ -31,6 +31,7 @@ class Allocation:
         self._most = self._daily_most()
         self.load: dict[tuple[str, int], int] = {}
         self.loading: dict[tuple[str, int], int] = {}
+        self._stock: dict[str, list[int]] = {pool.id: [] for pool in problem.pools}
         for client in problem.clients:
             self._add_loads(client)
         for client in problem.clients:
@@ -43,7 +44,16 @@ class Allocation:
         for pool in problem.pools:
             self._balance(pool)
 
-    def decode(self, values: Values) -> Plan:
+    def variables(
+        self, pools: list[str], clients: list[str], days: range | None = None
+    ) -> list[int]:
+        """Those that decide these clients' loads on these days, and these pools' stocks."""
+        cells = [(client, day) for client in clients for day in days or self._days]
+        loads = [self.load[cell] for cell in cells]
+        switches = [self.loading[cell] for cell in cells if cell in self.loading]
+        return [*loads, *switches, *(stock for pool in pools for stock in self._stock[pool])]
+
+    def decode(self, values: Values | Mapping[int, float]) -> Plan:
         loads = (Load(*key, round(values[variable])) for key, variable in self.load.items())
         return Plan(tuple(load for load in loads if load.wagons))
 
@@ -155,6 +165,7 @@ class Allocation:
             back = [self.load[c.id, day - c.cycle_days] for c in clients if day > c.cycle_days]
             there = list(total(kept + back, -1))
             kept = [self.model.continuous(("stock", pool.id, day), 0, most)] if most else []
+            self._stock[pool.id] += kept
             used = total(kept + [self.load[client.id, day] for client in clients])
             self.model.at_most(("wagons", pool.id, day), [*used, *there], joined, rule)
 
