@@ -2,36 +2,17 @@
 
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable
 from math import gcd
 
 from railplan.clock import minutes
 from railplan.problems.demand_routing.loading import Loading, Path
-from railplan.problems.demand_routing.schema import TONNE, VALUE_STEPS
+from railplan.problems.demand_routing.schema import TONNE, VALUE_STEPS, Leg
 from railplan.problems.demand_routing.timeline import Route, Timeline
 from railplan.solvers.interface import Values
 from railplan.solvers.model import Model, Name, total
 
 Terms = list[tuple[int, float]]
-
-
-def keep_limits(
-    model: Model, room: Loading, aboard: Mapping[int, Sequence[tuple[int, int]]]
-) -> None:
-    """`aboard` has each leg's variables with their weights. Rows that cannot bind are left out."""
-    for place, riders in aboard.items():
-        leg = room.timeline.problem.legs[place]
-        wagons, kg = room.wagon_room[place], room.kg_room[place]
-        if sum(model.upper[variable] for variable, _ in riders) > wagons:
-            variables = total(variable for variable, _ in riders)
-            model.at_most(("max_wagons", leg.train, leg.from_stop), variables, wagons)
-        all_of_them = sum(model.upper[variable] * weight for variable, weight in riders)
-        if min(all_of_them, wagons * max(weight for _, weight in riders)) > kg:
-            step = gcd(*(weight for _, weight in riders))  # every load is a multiple of it
-            tonnes = ((variable, weight / TONNE) for variable, weight in riders)
-            model.at_most(
-                ("max_tonnes", leg.train, leg.from_stop), tonnes, (kg - kg % step) / TONNE
-            )
 
 
 class Flows:
@@ -50,10 +31,11 @@ class Flows:
             self._conserve(order)
             for hop, variable in self._on[order].items():
                 aboard[timeline.hops[hop].leg].append((variable, self._orders[order].kg))
-        keep_limits(model, self._empty, aboard)
+        for leg, riders in sorted(aboard.items()):
+            self._keep_limits(timeline.problem.legs[leg], riders)
 
-    def then_wagon_time(self, worth: int) -> None:
-        """Keeps that value, and maximises minus the wagon-time, in units that keep it whole."""
+    def then_wagon_time(self, worth: int) -> int:
+        """Keeps that worth, and maximises minus the wagon-time. Gives its unit, in seconds."""
         worths = [self._orders[order].worth for _, order, _ in self._delivered]
         seconds = [self._timeline.seconds(order, (hop,)) for _, order, hop in self._delivered]
         step, tick = gcd(*worths) or 1, gcd(*seconds) or 1
@@ -62,6 +44,7 @@ class Flows:
         self.model.at_least(("value",), value, worth // step)
         for variable, each in zip(variables, seconds, strict=True):
             self.model.costs[variable] = -each // tick
+        return tick
 
     def decode(self, values: Values) -> Loading:
         wagons: Counter[Path] = Counter()
@@ -94,6 +77,19 @@ class Flows:
             self.model.costs[variable] = order.worth / VALUE_STEPS
             self._delivered.append((variable, place, hop))
         return variable
+
+    def _keep_limits(self, leg: Leg, riders: list[tuple[int, int]]) -> None:
+        """`riders` are its variables with their weights. Rows that cannot bind are left out."""
+        model, where = self.model, (leg.train, leg.from_stop)
+        if sum(model.upper[variable] for variable, _ in riders) > leg.max_wagons:
+            wagons = total(variable for variable, _ in riders)
+            model.at_most(("max_wagons", *where), wagons, leg.max_wagons)
+        everyone = sum(model.upper[variable] * kg for variable, kg in riders)
+        heaviest = min(everyone, leg.max_wagons * max(kg for _, kg in riders))
+        if leg.max_kg is not None and heaviest > leg.max_kg:
+            step = gcd(*(kg for _, kg in riders))  # every load is a multiple of it
+            tonnes = ((variable, kg / TONNE) for variable, kg in riders)
+            model.at_most(("max_tonnes", *where), tonnes, leg.max_kg // step * step / TONNE)
 
     def _conserve(self, place: int) -> None:
         order, on, hops = self._orders[place], self._on[place], self._timeline.hops

@@ -6,11 +6,10 @@ from heapq import heappop, heappush
 from math import inf
 
 import numpy as np
-from numpy.typing import NDArray
 
+from railplan.problems.demand_routing.loading import Loading
+from railplan.problems.demand_routing.primal_dual import Floats
 from railplan.problems.demand_routing.timeline import Route, Timeline
-
-Floats = NDArray[np.float64]
 
 _CELLS = 2_000_000  # hops × orders priced at once: 16 MB a table
 
@@ -90,9 +89,9 @@ class Pricing:
         self._kg = np.array([order.kg for order in problem.orders], np.float64)
         self._ready = np.array([span.ready for span in timeline.spans], np.int64)
         self._due = np.array([span.due for span in timeline.spans], np.int64)
-        limits = [inf if leg.max_kg is None else leg.max_kg for leg in problem.legs]
-        self._heaviest = np.where([leg.max_wagons for leg in problem.legs], limits, -1)
-        self.free = Prices(np.zeros(len(limits)), np.zeros(len(limits)))
+        empty = Loading(timeline)
+        self._heaviest = np.where(empty.wagon_room, empty.kg_room, -1)  # wagon that a leg takes
+        self.free = Prices(np.zeros(len(problem.legs)), np.zeros(len(problem.legs)))
 
     def costs(self, orders: Sequence[int], prices: Prices) -> Iterator[Costs]:
         """Orders that are ready at about the same time are priced together."""

@@ -1,0 +1,81 @@
+"""Simulated annealing over a set of routes. Limits in tonnes make each leg a knapsack, which
+rounding fills badly and branching fills slowly."""
+
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from functools import cache
+from importlib import import_module
+from random import Random
+from time import monotonic
+
+import numpy as np
+
+from railplan.problems.demand_routing.loading import Loading, Path
+from railplan.problems.demand_routing.matrix import Matrix
+
+_SLICE = 0.03  # seconds between looks at the clock
+_MAX_FITTING = 256  # routes that one move considers for the room that it has freed
+
+
+@cache
+def compiling() -> Future[None]:
+    """Numba cannot be interrupted, so it works on a thread that ends when it is done."""
+
+    def compile_moves() -> None:
+        moves = import_module("railplan.problems.demand_routing.exchanges")
+        whole, real = np.zeros(0, np.int64), np.zeros(0)
+        moves.exchange(moves.Packing(*[whole] * 6, real, real, *[whole] * 6), 0, 0.0, 0.0, 0)
+
+    executor = ThreadPoolExecutor(1)
+    future = executor.submit(compile_moves)
+    executor.shutdown(wait=False)
+    return future
+
+
+def await_compiler(checkpoint: Callable[[], None]) -> None:
+    while not wait([compiling()], _SLICE).done:
+        checkpoint()
+    compiling().result()
+
+
+class Annealing:
+    def __init__(self, start: Loading, routes: Iterable[Path], random: Random) -> None:
+        from railplan.problems.demand_routing import exchanges
+
+        self._exchange, self._timeline, self._random = exchanges.exchange, start.timeline, random
+        self._paths = list(dict.fromkeys([*start.wagons, *routes]))
+        matrix = Matrix(start, self._paths)
+        by_route = np.argsort(matrix.columns, kind="stable")
+        by_row = np.lexsort((-matrix.amounts, matrix.rows))
+        starts = np.searchsorted(matrix.columns[by_route], np.arange(len(self._paths) + 1))
+        self._packing = exchanges.Packing(
+            route_starts=starts,
+            rows=matrix.rows[by_route],
+            amounts=matrix.amounts[by_route],
+            row_starts=np.searchsorted(matrix.rows[by_row], np.arange(len(matrix.room) + 1)),
+            takers=matrix.columns[by_row],
+            takes=matrix.amounts[by_row],
+            worth=matrix.worth,
+            seconds=matrix.seconds,
+            wagons=np.array([start.wagons.get(path, 0) for path in self._paths], np.int64),
+            room=matrix.room,
+            room_before=matrix.room.copy(),
+            blocker=starts[:-1].copy(),
+            changed=np.zeros(exchanges.MAX_CHANGES, np.int64),
+            fitting=np.zeros(_MAX_FITTING, np.int64),
+        )
+
+    def cool(
+        self, seconds: float, second: float, heats: tuple[float, float], stopped: Callable[[], bool]
+    ) -> None:
+        """From the first heat to the last in that time. A second of wagon-time costs `second`."""
+        began, moves = monotonic(), 50
+        while (before := monotonic()) < began + seconds and not stopped():
+            heat = heats[0] * (heats[1] / heats[0]) ** ((before - began) / seconds)
+            self._exchange(self._packing, moves, second, heat, self._random.getrandbits(31))
+            pace = min(_SLICE, seconds / 20) / max(monotonic() - before, 1e-6)
+            moves = max(1, int(moves * min(2, pace)))
+
+    def loading(self) -> Loading:
+        wagons = zip(self._paths, self._packing.wagons.tolist(), strict=True)
+        return Loading(self._timeline, {path: amount for path, amount in wagons if amount})

@@ -1,0 +1,56 @@
+"""What the methods of one run share: the best loading, and the bounds on any other."""
+
+from math import floor, gcd, inf
+
+from railplan.problems.demand_routing.columns import Bound
+from railplan.problems.demand_routing.loading import Loading, loading_of
+from railplan.problems.demand_routing.plan import Plan
+from railplan.problems.demand_routing.pricing import Prices, Pricing
+from railplan.problems.demand_routing.schema import VALUE_STEPS, Problem
+from railplan.problems.demand_routing.timeline import Timeline
+from railplan.run import Run
+from railplan.solvers.interface import Source
+
+
+class Board:
+    """`orders` are those worth carrying that an empty grid could carry, the most valuable first."""
+
+    def __init__(self, run: Run[Problem, Plan]) -> None:
+        run.begin_building()
+        self.run, orders = run, run.problem.orders
+        self.timeline = Timeline(run.problem)
+        self.pricing = Pricing(self.timeline, run.checkpoint)
+        wanted = [place for place, order in enumerate(orders) if order.worth and order.wagons]
+        free = self.pricing.free
+        timed = self.pricing.costs(wanted, Prices(free.wagon, free.kg, second=1))
+        quickest = {costs.order: int(costs.least()) for costs in timed if costs.least() < inf}
+        self.orders = sorted(quickest, key=lambda order: (-orders[order].worth, order))
+        self.most_worth = sum(orders[order].wagons * orders[order].worth for order in quickest)
+        seconds = sum(orders[order].wagons * least for order, least in quickest.items())
+        self.ideal = -self.most_worth, seconds  # the rank of a plan that no limit binds
+        self.step = gcd(*(orders[order].worth for order in quickest)) or 1
+        self.best = loading_of(self.timeline, run.start_plan or Plan(()))
+        self.on_value = Bound(self.most_worth, free)
+        self.on_both = Bound(self.most_worth, free)  # from prices that charge for time too
+        run.end_building()
+
+    def offer(self, loading: Loading, source: Source) -> None:
+        if loading.rank() <= self.best.rank() or not self.run.best:
+            self.run.offer(self.finished(loading), source)
+
+    def finished(self, loading: Loading) -> Plan:
+        """Its plan, once no wagon could take a quicker route or be carried at no other's cost."""
+        loading.settle(self.run.stopped)
+        loading.fill(self.orders, self.run.stopped)
+        if loading.rank() <= self.best.rank():
+            self.best = loading
+        return loading.plan()
+
+    def tighten(self, worth: float, source: Source) -> None:
+        """Every plan's worth is a multiple of `step`."""
+        steps = floor(worth / self.step * (1 + 1e-10) + 1e-4)
+        self.most_worth = min(self.most_worth, steps * self.step)
+        self.run.tighten(self.most_worth / VALUE_STEPS, source)
+
+    def value_is_proven(self) -> bool:
+        return self.best.worth >= self.most_worth

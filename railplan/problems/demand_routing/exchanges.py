@@ -1,0 +1,160 @@
+"""The compiled moves of the annealing: one more wagon takes a route, others make way for it, and
+whatever room is left over is filled again."""
+
+from collections.abc import Callable
+from math import log
+from typing import Any, NamedTuple, TypeVar, cast
+
+import numpy as np
+from numba import njit
+
+from railplan.problems.demand_routing.primal_dual import Floats, Ints
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+MAX_CHANGES = 24  # wagons, in one move
+_MAX_EVICTED = 5
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}  # nothing here allocates
+_INLINED: dict[str, Any] = {"no_cpython_wrapper": True, "forceinline": True}
+
+
+class Packing(NamedTuple):
+    """Each route takes amounts from rows: its order's wagons, and places and weight on its legs."""
+
+    route_starts: Ints  # where each route's entries begin in `rows` and `amounts`
+    rows: Ints
+    amounts: Ints
+    row_starts: Ints  # where each row's entries begin in `takers` and `takes`, largest first
+    takers: Ints
+    takes: Ints
+    worth: Floats
+    seconds: Floats
+    wagons: Ints
+    room: Ints
+    room_before: Ints  # as the move in hand found it
+    blocker: Ints  # the entry at which each route last failed to fit, and likely fails again
+    changed: Ints  # the routes of the move in hand
+    fitting: Ints
+
+
+def _kernel(function: F) -> F:
+    try:
+        return cast(F, njit(cache=True, nogil=True, **_OPTIONS)(function))
+    except RuntimeError:  # nowhere to write a cache
+        return cast(F, njit(nogil=True, **_OPTIONS)(function))
+
+
+def _inner(function: F) -> F:
+    return cast(F, njit(**_INLINED, **_OPTIONS)(function))
+
+
+@_kernel
+def exchange(p: Packing, moves: int, second: float, heat: float, seed: int) -> None:
+    """Tries so many moves. A second costs `second` in worth, and `heat` is in worth too."""
+    np.random.seed(seed)
+    for _ in range(moves):
+        p.changed[0] = int(np.random.random() * len(p.wagons))
+        _change(p, p.changed[0], 1)
+        evicted, fits = _make_way(p)
+        count = _refill(p, evicted, second) if fits else 1 + evicted
+        worth = seconds = 0.0
+        for step in range(count):
+            sign = -1 if 0 < step <= evicted else 1
+            worth += sign * p.worth[p.changed[step]]
+            seconds += sign * p.seconds[p.changed[step]]
+        kept = fits and worth - second * seconds >= heat * log(1 - np.random.random())
+        for step in range(count):
+            route = p.changed[step]
+            if not kept:
+                _change(p, route, 1 if 0 < step <= evicted else -1)
+                continue
+            for entry in range(p.route_starts[route], p.route_starts[route + 1]):
+                p.room_before[p.rows[entry]] = p.room[p.rows[entry]]
+
+
+@_inner
+def _change(p: Packing, route: int, wagons: int) -> None:
+    p.wagons[route] += wagons
+    for entry in range(p.route_starts[route], p.route_starts[route + 1]):
+        p.room[p.rows[entry]] -= wagons * p.amounts[entry]
+
+
+@_inner
+def _make_way(p: Packing) -> tuple[int, bool]:
+    """How many wagons it took off, and whether the newcomer now fits."""
+    first = p.route_starts[p.changed[0]]
+    size = p.route_starts[p.changed[0] + 1] - first
+    offset, evicted = int(np.random.random() * size), 0
+    for step in range(size):
+        row = p.rows[first + (offset + step) % size]
+        while p.room[row] < 0:
+            route = _to_evict(p, row)
+            if route < 0 or evicted == _MAX_EVICTED:
+                return evicted, False
+            evicted += 1
+            p.changed[evicted] = route
+            _change(p, route, -1)
+    return evicted, True
+
+
+@_inner
+def _to_evict(p: Packing, row: int) -> int:
+    """By chance, but mostly one that relieves many rows for little worth."""
+    chosen, best = -1, 0.0
+    for taker in range(p.row_starts[row], p.row_starts[row + 1]):
+        route = p.takers[taker]
+        if p.wagons[route] and route != p.changed[0]:
+            relieved = 0.1
+            for entry in range(p.route_starts[route], p.route_starts[route + 1]):
+                relieved += -p.amounts[entry] <= p.room[p.rows[entry]] < 0
+            score = relieved / p.worth[route] * (0.3 + np.random.random())
+            if score > best:
+                chosen, best = route, score
+    return chosen
+
+
+@_inner
+def _refill(p: Packing, evicted: int, second: float) -> int:
+    """Adds wagons, the best first, and says how long `changed` is then."""
+    found, count = _newly_fitting(p, evicted), 1 + evicted
+    while count < MAX_CHANGES:
+        chosen, best = -1, 0.0
+        for place in range(found):
+            route = p.fitting[place]
+            gain = p.worth[route] - second * p.seconds[route]
+            if (chosen < 0 or gain > best) and _fits(p, route):
+                chosen, best = route, gain
+        if chosen < 0:
+            break
+        _change(p, chosen, 1)
+        p.changed[count] = chosen
+        count += 1
+    return count
+
+
+@_inner
+def _newly_fitting(p: Packing, evicted: int) -> int:
+    found = 0
+    for step in range(1, 1 + evicted):
+        gone = p.changed[step]
+        for entry in range(p.route_starts[gone], p.route_starts[gone + 1]):
+            row = p.rows[entry]
+            room, before = p.room[row], p.room_before[row]
+            for taker in range(p.row_starts[row], p.row_starts[row + 1]):
+                if room <= before or p.takes[taker] <= before or found == len(p.fitting):
+                    break
+                if p.takes[taker] <= room and _fits(p, p.takers[taker]):
+                    p.fitting[found] = p.takers[taker]
+                    found += 1
+    return found
+
+
+@_inner
+def _fits(p: Packing, route: int) -> bool:
+    if p.room[p.rows[p.blocker[route]]] < p.amounts[p.blocker[route]]:
+        return False
+    for entry in range(p.route_starts[route], p.route_starts[route + 1]):
+        if p.room[p.rows[entry]] < p.amounts[entry]:
+            p.blocker[route] = entry
+            return False
+    return True
