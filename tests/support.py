@@ -1,8 +1,21 @@
 """Short ways to ask the library, for the tests of every kind."""
 
+from itertools import cycle
+
 import pytest
 
 import railplan
+from railplan import examples
+
+EXAMPLES = (  # a quick one of each kind
+    "wagons-sarzedo-week",
+    "empties-efvm-day",
+    "ore-mrs-free",
+    "timetable-arara",
+    "locomotives-mrs",
+    "demand-corridor",
+)
+FORMULA, SCRIPT = "=1+1", "<script>alert(1)</script>"
 
 
 def solve(kind, problem, solver="auto", start_plan=None, **options):
@@ -28,3 +41,25 @@ def faults(request):
     with pytest.raises(railplan.InvalidRequest) as refusal:
         railplan.check(request)
     return {fault.pointer: fault.message for fault in refusal.value.faults}
+
+
+def places(document):
+    """Each value in a document, as its holder and its key there."""
+    for key in document if isinstance(document, dict) else range(len(document)):
+        yield document, key
+        if isinstance(document[key], dict | list):
+            yield from places(document[key])
+
+
+def with_awkward_ids(name):
+    """An example with a `start`, whose every id looks like a formula and most like markup too."""
+    request = {"start": "2026-05-04T00:00:00-03:00"} | examples.load(name) | {"label": SCRIPT}
+    ids = dict.fromkeys(holder[key] for holder, key in places(request["problem"]) if key == "id")
+    tails = cycle([SCRIPT, '", é', "]]>&amp;"])
+    awkward = {id: f"{FORMULA}{next(tails)}{index}" for index, id in enumerate(ids)}
+    for holder, key in list(places(request["problem"])):
+        if isinstance(holder[key], str):
+            holder[key] = awkward.get(holder[key], holder[key])
+        if key in awkward:
+            holder[awkward[key]] = holder.pop(key)
+    return request

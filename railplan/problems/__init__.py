@@ -1,12 +1,18 @@
-"""The kinds of problem. A new kind is one folder here."""
+"""The kinds of problem. A new kind is one folder here and one line below."""
 
 from importlib import import_module
-from pkgutil import iter_modules
 from typing import Any
 
 from railplan.problems.kind import Kind
 
-_NAMES = [module.name for module in iter_modules(__path__) if module.ispkg]
+_NAMES = (
+    "wagon_allocation",
+    "empty_distribution",
+    "unit_trains",
+    "timetable",
+    "locomotive_rotation",
+    "demand_routing",
+)
 
 KINDS: dict[str, Kind[Any, Any]] = {
     name: import_module(f"{__name__}.{name}").KIND for name in _NAMES

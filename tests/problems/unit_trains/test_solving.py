@@ -74,9 +74,19 @@ def test_a_plan_gives_every_time_of_the_loop():
     result = solve(KIND, system([flow("F", 2)], [train("A"), train("B", 5), train("C", 900)]))
     _, second, spare = result["plan"]["trains"]
     assert second == {
-        "id": "B", "flow": "F", "departure": 5, "back_at_origin": 110, "cycle_time": 105,
-        "load_arrival": 15, "load_start": 40, "load_end": 70, "load_queue": 25,
-        "unload_arrival": 80, "unload_start": 80, "unload_end": 100, "unload_queue": 0,
+        "id": "B",
+        "flow": "F",
+        "departure": 5,
+        "back_at_origin": 110,
+        "cycle_time": 105,
+        "load_arrival": 15,
+        "load_start": 40,
+        "load_end": 70,
+        "load_queue": 25,
+        "unload_arrival": 80,
+        "unload_start": 80,
+        "unload_end": 100,
+        "unload_queue": 0,
     }
     assert set(spare.values()) == {"C", None}
 
