@@ -3,6 +3,8 @@
 from math import log
 from typing import Any
 
+ROUNDING = 1e-6  # a move that is worse by no more than this is no worse
+
 
 def below(random: Any, limit: int) -> int:
     """A number from 0 to limit − 1, by a 32-bit xorshift whose state is `random[0]`."""
@@ -12,6 +14,10 @@ def below(random: Any, limit: int) -> int:
     x ^= (x << 5) & 0xFFFFFFFF
     random[0] = x
     return (x * limit) >> 32
+
+
+def heads(random: Any) -> bool:
+    return below(random, 2) == 0
 
 
 def tolerance(random: Any, temperature: float) -> float:

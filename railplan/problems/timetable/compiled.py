@@ -6,7 +6,8 @@ from typing import Any
 from zlib import crc32
 
 from numba import njit
-from numba.extending import overload, register_jitable
+from numba.core import cgutils, types
+from numba.extending import intrinsic, overload, register_jitable
 
 from railplan.problems.timetable import chance, reroute, resequence, routing, timeline
 from railplan.problems.timetable.grid import Grid
@@ -40,12 +41,12 @@ def kernels() -> dict[str, Kernel]:
         resequence.resequence(*arguments)
         return sources
 
-    found = {"rerouting": _jit(rerouting), "resequencing": _jit(resequencing)}
+    found = {"reroute": _jit(rerouting), "resequence": _jit(resequencing)}
     train = Train("T", (Step(60, None, None, None, None),) * 2, 0, None, 1, None)
     grid = Grid(Problem((), (train,), None, "total_completion"))
     tables = Tables(grid, windows_of(grid))
-    Rerouter(tables, 0, found["rerouting"]).begin(tables.steps.low, Zone())
-    Resequencer(tables, 0, found["resequencing"]).begin(tables.steps.low, Zone())
+    Rerouter(tables, 0, found["reroute"]).begin(tables.steps.low, Zone())
+    Resequencer(tables, 0, found["resequence"]).begin(tables.steps.low, Zone())
     return found
 
 
@@ -58,18 +59,22 @@ def _jit(function: Kernel) -> Kernel:
     return compiled
 
 
+@intrinsic
+def _move(typing, values, source, target, size):  # type: ignore[no-untyped-def]
+    def generate(context, builder, signature, arguments):  # type: ignore[no-untyped-def]
+        array = context.make_array(signature.args[0])(context, builder, arguments[0])
+        origin, goal = (builder.gep(array.data, [index]) for index in arguments[1:3])
+        cgutils.raw_memmove(builder, goal, origin, arguments[3], array.itemsize)
+        return context.get_dummy_value()
+
+    return types.void(values, types.int64, types.int64, types.int64), generate
+
+
 @overload(timeline.shift, jit_options=_OPTIONS)
 def _shift(values, start, stop, by):  # type: ignore[no-untyped-def]
-    def loop(values, start, stop, by):  # type: ignore[no-untyped-def]
-        # Numba would copy overlapping slices through a new array.
-        if by > 0:
-            for i in range(stop, start, -1):
-                values[i] = values[i - 1]
-        else:
-            for i in range(start, stop):
-                values[i - 1] = values[i]
-
-    return loop
+    """Numba would copy overlapping slices through a new array, and a loop is slower by far."""
+    move: Any = _move  # Numba supplies its first argument
+    return lambda values, start, stop, by: move(values, start, start + by, stop - start)
 
 
 for _module in _MODULES:

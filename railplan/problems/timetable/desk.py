@@ -4,7 +4,6 @@ import time
 
 import numpy as np
 
-from railplan.problems.timetable import kernels
 from railplan.problems.timetable.construct import construct, tidy
 from railplan.problems.timetable.grid import Grid
 from railplan.problems.timetable.plan import Plan
@@ -15,6 +14,8 @@ from railplan.problems.timetable.windows import Windows, windows_of
 from railplan.run import Run
 from railplan.solvers.interface import Source
 
+QUICK_TO_ADOPT = 3000  # operations
+
 
 class Desk:
     """`starts` is the best attempt so far. Until there is a plan, it leaves some trains out."""
@@ -24,7 +25,8 @@ class Desk:
         self.tables = Tables(grid, windows)
         self.starts: Ints = np.full(len(grid.operations), OUT)
         self.offer_seconds = 0.0  # how long the checker takes over a plan
-        self._router = Rerouter(self.tables, run.options.seed, kernels.rerouting())
+        self._unpublished: Source | None = None
+        self._router = Rerouter(self.tables, run.options.seed)
 
     def left_out(self) -> list[int]:
         return [int(train) for train in self.tables.left_out(self.starts)]
@@ -43,23 +45,34 @@ class Desk:
             return starts
         return tidy(self._router, starts, self.run.checkpoint)
 
-    def offer(self, starts: Ints, source: Source) -> None:
-        if self.keep(starts) and not self.left_out():
+    def hold(self, starts: Ints, source: Source | None = None) -> None:
+        """Keeps these starts unless they are worse. Better ones wait for `publish`."""
+        new, old = self.tables.score(starts), self.tables.score(self.starts)
+        if new <= old:
+            self.starts = starts
+        if new < old:
+            self._unpublished = source
+
+    def publish(self, ties: bool = True) -> None:
+        """With `ties`, a plan with the same objective but less idling replaces the run's."""
+        source, self._unpublished = self._unpublished, None
+        if source and not self.left_out():
             began = time.monotonic()
-            self.run.offer(self.grid.plan(starts.tolist()), source)
+            self.run.offer(self.grid.plan(self.starts.tolist()), source, ties=ties)
             self.offer_seconds = time.monotonic() - began
 
-    def keep(self, starts: Ints) -> bool:
-        if better := self.tables.score(starts) <= self.tables.score(self.starts):
-            self.starts = starts
-        return better
+    def finished(self) -> bool:
+        """The run is over, or has only time enough left to publish."""
+        return self.run.over() or self.run.remaining() <= self.offer_seconds + 0.02
 
     def adopt(self, found: list[int]) -> Plan | None:
         """The plan for a solver's starts. A solver lets trains idle where that costs nothing, and
         within its tolerances it can break a rule: both are put right here."""
-        starts = construct(self._router, lambda: None, ints(found))
+        # A small plan is put right even when time is up, as it may be the solver's best.
+        checkpoint = self.run.checkpoint if len(found) > QUICK_TO_ADOPT else lambda: None
+        starts = construct(self._router, checkpoint, ints(found))
         if len(self.tables.left_out(starts)):
             return None
-        starts = tidy(self._router, starts, lambda: None)
-        self.keep(starts)
+        starts = tidy(self._router, starts, checkpoint)
+        self.hold(starts)
         return self.grid.plan(starts.tolist())

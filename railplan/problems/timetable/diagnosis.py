@@ -18,7 +18,7 @@ from railplan.problems.timetable.limits import in_words, keeping, limits_of
 from railplan.problems.timetable.overload import overload
 from railplan.problems.timetable.plan import Plan
 from railplan.problems.timetable.schema import Problem, Train
-from railplan.problems.timetable.tables import OUT, Ints
+from railplan.problems.timetable.tables import Ints
 from railplan.problems.timetable.windows import windows_of
 from railplan.run import OutOfTime, Run, own_method
 from railplan.solvers.interface import Source
@@ -116,7 +116,7 @@ def _nearest(desk: Desk, train: int) -> Ints:
     """The train, then the others by how near they come to it on its places. Without a period, a
     train with no latest start can wait for all the rest, and so is never to blame."""
     grid, tables, steps = desk.grid, desk.tables, desk.tables.steps
-    times = np.where(desk.starts == OUT, steps.low, desk.starts)
+    times = tables.wished(desk.starts)
     distance = np.full(len(grid.routes), NEVER)
     for k in grid.routes[train]:
         if (place := steps.place[k]) != FREE:

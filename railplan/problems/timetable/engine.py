@@ -1,19 +1,24 @@
 """Solves a timetable: a plan train by train first, then the MILP or whatever suits the grid."""
 
-import numpy as np
+from contextlib import suppress
 
 from railplan.problems.timetable import diagnosis, exact, kernels
 from railplan.problems.timetable.desk import Desk
-from railplan.problems.timetable.grid import FREE, Grid
+from railplan.problems.timetable.grid import Grid
 from railplan.problems.timetable.model import Disjunctions
 from railplan.problems.timetable.plan import Plan
 from railplan.problems.timetable.schema import Problem
-from railplan.problems.timetable.search import search
+from railplan.problems.timetable.search import Search
 from railplan.problems.timetable.tables import ints
 from railplan.problems.timetable.windows import lower_bound, windows_of
 from railplan.run import Run, own_method
-from railplan.solvers.interface import Source, Status
-from railplan.solvers.model import Model
+from railplan.solvers.interface import SolverUnavailable, Source, Status
+from railplan.solvers.model import Model, ModelTooLarge
+from railplan.words import count
+
+SMALL = 250  # operations that can move
+MOST_FOR_CPSAT = 20_000  # operations; past this it is slow to stop, and takes gigabytes
+STALLED = "The search had stopped gaining."
 
 warm_up = kernels.load
 
@@ -45,20 +50,46 @@ def _first_plan(desk: Desk) -> None:
     run = desk.run
     reason = "No other method improved on the first plan." if run.options.solver == "auto" else None
     source = own_method("earliest paths, train by train", reason)
-    if run.start_plan:
-        desk.offer(desk.build(ints(desk.grid.starts(run.start_plan))), source)
-    desk.offer(desk.build(), source)
+    hints = [ints(desk.grid.starts(run.start_plan))] if run.start_plan else []
+    for hint in (*hints, None):
+        desk.hold(desk.build(hint), source)
+        desk.publish(ties=False)
 
 
 def _auto(desk: Desk) -> None:
+    """The search and the exact models take turns: the better the plan that a model starts from, the
+    narrower its windows."""
+    run, movable = desk.run, _movable(desk)
+    size = f"{count(movable, 'step')} on contested resources can move"
+    if movable <= SMALL:
+        reason = f"{size}: few enough to try for a proof."
+        seconds = 0.4 if kernels.ready() else 3  # else the search must first be loaded
+        _settle(desk, *exact.by_cpsat(desk, reason, seconds, proving=True))
+    search = Search(desk, f"{size}: too many for a quick proof.")
+    while not desk.finished():
+        search.until_it_stalls()
+        if movable <= SMALL:
+            _prove(desk)
+        elif len(desk.starts) <= MOST_FOR_CPSAT and not desk.finished():
+            seconds = run.elapsed() / (4 if run.best else 1)
+            _settle(desk, *exact.by_cpsat(desk, STALLED, seconds, proving=False))
+
+
+def _prove(desk: Desk) -> None:
+    """Gurobi is the fastest to prove a sum over trains. HiGHS is slower than CP-SAT."""
     run = desk.run
-    small = np.count_nonzero(desk.tables.steps.place != FREE) < 300
-    if small:
-        _settle(desk, *exact.by_cpsat(desk, "The grid is small enough for a proof.", 1))
-    if not run.over():
-        search(desk, run.remaining() / 10 if small else run.remaining())
-    if not run.over():
-        _settle(desk, *exact.by_cpsat(desk, "The grid is small enough for a proof."))
+    if run.best and desk.grid.objective != "makespan" and not desk.finished():
+        with suppress(ModelTooLarge, SolverUnavailable):
+            _, source = exact.by_milp(desk, "gurobi", run.remaining() / 3)
+            source.reason = "Gurobi is licensed, and the grid is small enough to try for a proof."
+    if not desk.finished():
+        _settle(desk, *exact.by_cpsat(desk, STALLED, run.remaining() * 0.7, proving=True))
+
+
+def _movable(desk: Desk) -> int:
+    windows = desk.narrowed()
+    places = desk.grid.places
+    return sum(windows.low[k] < windows.high[k] for place in places for k in place.operations)
 
 
 def _settle(desk: Desk, status: Status, source: Source) -> None:

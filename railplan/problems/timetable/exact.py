@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from railplan.milp import solve_model
+from railplan.milp import solve_exactly, solve_model
 from railplan.problems.timetable.desk import Desk
 from railplan.problems.timetable.grid import Grid
 from railplan.problems.timetable.model import Disjunctions
@@ -15,27 +15,28 @@ ROUGH_UP_TO = 10_000  # ticks in a window for which the solvers' usual tolerance
 FINE = {"gurobi": {"IntFeasTol": 1e-9}, "highs": {"mip_feasibility_tolerance": 1e-8}}
 
 
-def by_milp(desk: Desk) -> tuple[Status, Source]:
+def by_milp(
+    desk: Desk, solver: str | None = None, seconds: float | None = None
+) -> tuple[Status, Source]:
     run, windows = desk.run, desk.narrowed()
     milp = Disjunctions(desk.grid, windows, run.model())
-    solution, source = solve_model(
+    solution, source = solve_exactly(
         run,
         milp.model,
         MILP,
-        decode=lambda values: desk.adopt(milp.decode(values)),
-        bounds=True,
-        gap=run.options.gap,
+        lambda values: desk.adopt(milp.decode(values)),
+        diagnose=False,
         start=milp.encode(desk.starts.tolist()) if run.best else None,
+        seconds=seconds,
         parameters=_tolerances(windows),
+        solver=solver,
     )
-    # Within its tolerances a solver can reach a value that no exact plan has.
-    reached = run.best and run.best.verdict.objective - (solution.objective or 0) <= 1e-3
-    if solution.status == "optimal" and reached:
-        run.prove_optimal(source, solution.bound if run.options.gap else None)
     return solution.status, source
 
 
-def by_cpsat(desk: Desk, reason: str, seconds: float | None = None) -> tuple[Status, Source]:
+def by_cpsat(
+    desk: Desk, reason: str, seconds: float | None, proving: bool
+) -> tuple[Status, Source]:
     # Imported here because OR-Tools takes longer to load than many grids take to solve.
     from railplan.cpsat import solve_cpsat
     from railplan.problems.timetable.intervals import Intervals
@@ -52,8 +53,20 @@ def by_cpsat(desk: Desk, reason: str, seconds: float | None = None) -> tuple[Sta
         decode=lambda read: desk.adopt(intervals.decode(read)),
         as_bound=intervals.as_bound,
         seconds=seconds,
+        parameters=_provers(desk) if proving and run.best else None,
     )
     return status, source
+
+
+def _provers(desk: Desk) -> dict[str, Any]:
+    """With few workers CP-SAT would spend half on improving plans, which the search does better.
+    The LP helps with a sum over trains, and only slows the proof of a makespan."""
+    threads, makespan = desk.run.options.threads, desk.grid.objective == "makespan"
+    shared = {"use_precedences_in_disjunctive_constraint": False}
+    if threads == 1:
+        return shared | {"linearization_level": 0 if makespan else 2}
+    pair = ["no_lp" if makespan else "max_lp", "core"]
+    return shared | ({"num_full_subsolvers": 2, "subsolvers": pair} if threads < 8 else {})
 
 
 def decide(

@@ -8,24 +8,29 @@ from typing import Any
 import numpy as np
 
 from railplan.problems.timetable.reroute import reroute
+from railplan.problems.timetable.resequence import resequence
 
 Kernel = Callable[..., object]
 
+_LOADER = "compile timetable kernels"
 _compiled: dict[str, Kernel] = {}
 _lock = threading.Lock()
 
 
-def rerouting() -> Kernel:
-    return _compiled.get("rerouting", _in_plain_python)
+def rerouting(*arguments: Any) -> None:
+    _call(reroute, arguments)
 
 
-def resequencing() -> Kernel:
-    """Only once `ready`: in plain Python it would be no use."""
-    return _compiled["resequencing"]
+def resequencing(*arguments: Any) -> None:
+    _call(resequence, arguments)
 
 
 def ready() -> bool:
     return bool(_compiled)
+
+
+def loading() -> bool:
+    return any(thread.name == _LOADER for thread in threading.enumerate())
 
 
 def load() -> None:
@@ -37,12 +42,15 @@ def load() -> None:
 def load_meanwhile() -> None:
     """Numba cannot be interrupted, so a job that finds it cold must not wait for it. The thread
     is no daemon: once it has ended, the cache on disk spares every later process."""
-    if not _compiled and not _lock.locked():
-        threading.Thread(target=load, name="compile timetable kernels").start()
+    if not _compiled and not loading():
+        threading.Thread(target=load, name=_LOADER, daemon=False).start()
 
 
-def _in_plain_python(*arguments: Any) -> None:
-    reroute(*map(_viewed, arguments))
+def _call(kernel: Kernel, arguments: tuple[Any, ...]) -> None:
+    if compiled := _compiled.get(kernel.__name__):
+        compiled(*arguments)
+    else:
+        kernel(*map(_viewed, arguments))
 
 
 def _viewed(value: Any) -> Any:

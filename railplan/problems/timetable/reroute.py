@@ -3,14 +3,13 @@ another order. A kernel: see `timeline`."""
 
 from typing import Any, NamedTuple
 
-from railplan.problems.timetable.chance import below, tolerance
+from railplan.problems.timetable.chance import ROUNDING, below, heads, tolerance
 from railplan.problems.timetable.grid import FREE, NEVER
 from railplan.problems.timetable.routing import LIFTED, Bookings, Steps, lift, place_train
 from railplan.problems.timetable.timeline import Timeline, take
 
-MOST_LIFTED = 12
-ROUNDING = 1e-6
-P_MOST, P_BACK, P_WHOLE, P_LATE = 5, 3, 8, 2
+MOST_LIFTED = 11  # trains in one move; most moves lift far fewer
+MOST_BACK = 5  # operations by which a train is lifted before the place where it meets another
 
 # How a train is routed: every step as early as it can; as late as it can without ending later,
 # which frees the line behind it; or with no wait at all if there is such a path, else late.
@@ -120,14 +119,14 @@ def choose(
         if held_up(steps, booked, k, trains.first[near.train[k]]):
             break
         k = near.seeds[below(random, len(near.seeds))]
-    wanted, count, way = 2 + below(random, 1 + below(random, P_MOST)), 0, -1
+    wanted, count, way = 2 + below(random, 1 + below(random, MOST_LIFTED - 1)), 0, -1
     for _ in range(4 * wanted):
         t = near.train[k]
         if t >= 0:
             if work.cut[t] == NEVER:
                 work.lifted[count] = t
                 count += 1
-            work.cut[t] = min(work.cut[t], max(trains.first[t], k - below(random, P_BACK)))
+            work.cut[t] = min(work.cut[t], max(trains.first[t], k - below(random, MOST_BACK + 1)))
             if count == wanted:
                 break
         if count > 1 or way > 0 or t < 0 or below(random, 4) == 0:
@@ -148,6 +147,14 @@ def restore(
                 booked.start[k], booked.clear[k] = work.start[k], work.clear[k]
                 if work.clear[k] != LIFTED and steps.place[k] != FREE:
                     take(line, steps.place[k], work.start[k], work.clear[k], 1)
+
+
+def any_style(steps: Steps, trains: Trains, random: Any, t: int) -> tuple[int, int]:
+    """A style, and for a train whose start is free of charge, a delay within its window."""
+    if trains.credit[t] > 0:
+        room = min(steps.high[trains.first[t]] - steps.low[trains.first[t]], 1 << 30)
+        return NONSTOP, 0 if heads(random) else below(random, room + 1)
+    return LATE if below(random, 8) < 5 else EARLY, 0
 
 
 def refit(
@@ -172,12 +179,7 @@ def refit(
         lift(line, steps, booked, work.cut[t], stop)
     for t in work.lifted[:count]:
         if allowed >= 0:
-            chosen, delay, first = style, 0, trains.first[t]
-            if style < 0 and trains.credit[t] > 0:
-                room = min(steps.high[first] - steps.low[first], 1 << 30)
-                chosen, delay = NONSTOP, below(work.random, room + 1) * below(work.random, 2)
-            elif style < 0:
-                chosen = LATE if below(work.random, 8) < P_LATE else EARLY
+            chosen, delay = (style, 0) if style >= 0 else any_style(steps, trains, work.random, t)
             fit_in(line, steps, booked, trains, t, work.cut[t], chosen, delay)
             allowed -= extra_cost(trains, steps, booked, t)
         work.cut[t] = NEVER
@@ -186,12 +188,12 @@ def refit(
 
 
 def shuffle(trains: Trains, work: Scratch, count: int) -> None:
-    """Half the time the train that was held up stays first. Some are lifted whole."""
+    """Half the time the train that was held up stays first. Half are lifted whole."""
     for i in range(below(work.random, 2), count):
         j = i + below(work.random, count - i)
         work.lifted[i], work.lifted[j] = work.lifted[j], work.lifted[i]
     for t in work.lifted[:count]:
-        if below(work.random, P_WHOLE) == 0:
+        if heads(work.random):
             work.cut[t] = trains.first[t]
 
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from railplan.problems.timetable.grid import NEVER
-from railplan.problems.timetable.kernels import Kernel
+from railplan.problems.timetable.grid import FREE, NEVER
+from railplan.problems.timetable.kernels import Kernel, rerouting
 from railplan.problems.timetable.reroute import (
     EARLY,
     MOST_LIFTED,
@@ -22,9 +22,9 @@ NOTHING = ints([])
 
 class Rerouter:
     method = "rerouting search"
-    hot, cold = 0.5, 0.03  # temperatures, in typical stays
+    hot, cold = 2.0, 0.12  # temperatures, in typical stays
 
-    def __init__(self, tables: Tables, seed: int, kernel: Kernel) -> None:
+    def __init__(self, tables: Tables, seed: int, kernel: Kernel = rerouting) -> None:
         self.tables, self.kernel = tables, kernel
         size, trains = len(tables.train), len(tables.last)
         spare = (np.zeros(size, np.int64) for _ in range(2))
@@ -55,22 +55,32 @@ class Rerouter:
         """Takes up a plan, to move only the trains that lie wholly within the zone."""
         tables, steps = self.tables, self.tables.steps
         self.clear()
-        out, begins = starts[tables.last] == OUT, starts[tables.first[:-1]]
-        order = np.argsort(begins)
+        out, times = starts[tables.last] == OUT, tables.wished(starts)
+        order = np.argsort(begins := times[tables.first[:-1]])
         self.pin(order[~out[order]], starts)
         limit = zone.end - tables.longest_headway
-        moves = (out | (begins >= zone.start) & (tables.ends(starts) <= limit))[tables.train]
+        moves = ((begins >= zone.start) & (tables.ends(times) <= limit))[tables.train]
         low, high = np.maximum(steps.low, zone.start), np.minimum(steps.high, limit - steps.span)
         self._steps = steps._replace(low=low, high=high)
-        times = np.where(starts == OUT, steps.low, starts) % self._line.period
-        queue, opens = tables.by_place(times)
-        seeds = np.flatnonzero(out[tables.train] if out.any() else moves)
+        queue, opens = tables.by_place(times % self._line.period)
+        seeds = np.flatnonzero(moves & out[tables.train] if out.any() else moves)
         train = np.where(moves, tables.train, -1)
         self._near = Neighbours(queue, opens, np.argsort(queue), train, seeds)
 
-    def advance(self, moves: int, temperature: float) -> None:
+    def advance(self, moves: int, temperature: float) -> bool:
+        """Says whether there was anything to move."""
         if len(self._near.seeds):
             self._call(self._steps, NOTHING, EARLY, moves, temperature)
+        return len(self._near.seeds) > 0
+
+    def narrowest(self, starts: Ints) -> int:
+        """The operations in a zone that most trains fit into twice over."""
+        tables = self.tables
+        times = np.sort(starts[tables.steps.place != FREE])
+        if tables.grid.period:
+            return len(times) + 1
+        since, until = np.searchsorted(times, (starts[tables.first[:-1]], tables.ends(starts)))
+        return max(100, int(2 * np.quantile(until - since, 0.75)))
 
     def merge(self, starts: Ints, parts: Sequence[Ints], zones: Sequence[Zone]) -> Ints:
         """No two zones moved the same train, or took track time outside themselves."""

@@ -7,13 +7,14 @@ move lets a waiting train go first, and follows the effect only as far as it rea
 
 from typing import Any, NamedTuple
 
-from railplan.problems.timetable.chance import below, tolerance
+from railplan.problems.timetable.chance import ROUNDING, below, heads, tolerance
 from railplan.problems.timetable.timeline import Timeline, next_fit
 
-P_REPAIR, P_MARGIN, P_PUSH, P_JUMP, P_WORK = 6, 4, 0.5, 2, 400
 NONE = -1
 ID_BITS = 18  # a heap entry is a time and an operation in one integer
-MOST_WORK = 4000  # operations re-timed in one move
+MOST_WORK = 1000  # operations re-timed in one move
+MOST_PASSED = 8  # trains that one overtakes at a stroke
+MOST_REPAIRS = 20
 
 # The columns of the table that has a row for each operation. One row is one cache line or two.
 START, WAIT, BEFORE, AFTER, QUEUED, HOLD, SPAN, LOW, HIGH, FIRST, LAST, DUE, SHUT, MOVES = range(14)
@@ -63,8 +64,12 @@ def pop(ops: Any, trail: Trail) -> int:
     return k
 
 
+def arrives_at(ops: Any, k: int) -> Any:
+    return ops[k, LOW] if ops[k, FIRST] else ops[k - 1, START] + ops[k - 1, SPAN]
+
+
 def ready_at(ops: Any, k: int) -> Any:
-    return ops[k, LOW] if ops[k, FIRST] else max(ops[k, LOW], ops[k - 1, START] + ops[k - 1, SPAN])
+    return max(ops[k, LOW], arrives_at(ops, k))
 
 
 def clear_after(ops: Any, k: int) -> Any:
@@ -93,13 +98,12 @@ def pays_to_overtake(ops: Any, costs: Costs, k: int, ready: int, start: int) -> 
     passed, after = ops[k, BEFORE], ops[k, AFTER]
     sooner = max(ready, clear_after(ops, ops[passed, BEFORE]))
     later = max(ops[passed, START], sooner + ops[k, HOLD])
-    gain = costs.urgency[k] * (start - sooner) - costs.urgency[passed] * (
-        later - ops[passed, START]
-    )
+    gain = costs.urgency[k] * (start - sooner)
+    gain -= costs.urgency[passed] * (later - ops[passed, START])
     if after != NONE:
         then = ready_at(ops, after)
         delay = max(then, later + ops[passed, HOLD]) - max(then, start + ops[k, HOLD])
-        gain -= P_PUSH * costs.urgency[after] * delay
+        gain -= costs.urgency[after] * delay / 2  # it may make that up later
     return gain > 0  # type: ignore[no-any-return]
 
 
@@ -135,13 +139,13 @@ def settle(
     cycle never settle, and are refused for that.
     """
     change = guess = 0.0
-    for _ in range(int(P_WORK)):
+    for _ in range(MOST_WORK):
         if not trail.sizes[0]:
             return change <= allowed
         k = pop(ops, trail)
         ready = ready_at(ops, k)
         start = earliest(ops, closures, k, ready)
-        wait = start - (ops[k, LOW] if ops[k, FIRST] else ops[k - 1, START] + ops[k - 1, SPAN])
+        wait = start - arrives_at(ops, k)
         hurt = repairs > 0 and wait > ops[k, WAIT] and ops[k, BEFORE] != moved
         if hurt and may_overtake(ops, k) and pays_to_overtake(ops, costs, k, ready, start):
             overtake(ops, trail, k)
@@ -170,6 +174,15 @@ def undo(ops: Any, trail: Trail) -> None:
         ops[trail.changed[n, 0], trail.changed[n, 1]] = trail.changed[n, 2]
 
 
+def move_up(ops: Any, trail: Trail, k: int) -> None:
+    """Past one train, and perhaps past more for as long as it would still wait."""
+    for _ in range(MOST_PASSED):
+        overtake(ops, trail, k)
+        waits = clear_after(ops, ops[k, BEFORE]) > ready_at(ops, k)
+        if not (waits and may_overtake(ops, k) and heads(trail.random)):
+            return
+
+
 def resequence(
     ops: Any,
     costs: Costs,
@@ -185,25 +198,13 @@ def resequence(
     is given up once it looks worse than it may be by `margin`."""
     for k in order:
         start = ops[k, START] = earliest(ops, closures, k, ready_at(ops, k))
-        ops[k, WAIT] = start - (
-            ops[k, LOW] if ops[k, FIRST] else ops[k - 1, START] + ops[k - 1, SPAN]
-        )
+        ops[k, WAIT] = start - arrives_at(ops, k)
     for _ in range(moves):
         k = seeds[below(trail.random, len(seeds))]
-        if not may_overtake(ops, k) or ops[k, START] == ready_at(ops, k):
-            continue
-        trail.sizes[1] = 0
-        overtake(ops, trail, k)
-        while (
-            below(trail.random, 8) < P_JUMP
-            and may_overtake(ops, k)
-            and clear_after(ops, ops[k, BEFORE]) > ready_at(ops, k)
-            and trail.sizes[1] < 60
-        ):
-            overtake(ops, trail, k)
-        allowed = tolerance(trail.random, temperature) + 1e-6
-        repairs = 20 if below(trail.random, 8) < P_REPAIR else 0
-        if not settle(
-            ops, costs, closures, trail, k, repairs, allowed, allowed + margin * P_MARGIN
-        ):
-            undo(ops, trail)
+        if may_overtake(ops, k) and ops[k, START] > ready_at(ops, k):
+            trail.sizes[1] = 0
+            move_up(ops, trail, k)
+            allowed = tolerance(trail.random, temperature) + ROUNDING
+            repairs = MOST_REPAIRS if heads(trail.random) else 0
+            if not settle(ops, costs, closures, trail, k, repairs, allowed, allowed + margin):
+                undo(ops, trail)

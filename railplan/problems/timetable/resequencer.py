@@ -6,7 +6,7 @@ import numpy as np
 
 from railplan.problems.timetable import resequence as kernel
 from railplan.problems.timetable.grid import FREE, NEVER, Grid
-from railplan.problems.timetable.kernels import Kernel
+from railplan.problems.timetable.kernels import Kernel, resequencing
 from railplan.problems.timetable.rerouter import NOTHING
 from railplan.problems.timetable.tables import Ints, Tables, Zone, ints, random_state
 
@@ -22,9 +22,9 @@ def covers(grid: Grid) -> bool:
 
 class Resequencer:
     method = "annealing over the order of trains"
-    hot, cold = 0.5, 0.03  # temperatures, in typical stays
+    hot, cold = 1.0, 0.1  # temperatures, in typical stays
 
-    def __init__(self, tables: Tables, seed: int, compiled: Kernel) -> None:
+    def __init__(self, tables: Tables, seed: int, compiled: Kernel = resequencing) -> None:
         self.tables, self.kernel = tables, compiled
         steps, places = tables.steps, tables.grid.places
         self._single = np.array([*(place.crowded for place in places), False])[steps.place]
@@ -59,22 +59,30 @@ class Resequencer:
         self._seeds = np.flatnonzero(moves)
         self._call(np.argsort(starts, kind="stable"), 0, 0)
 
-    def advance(self, moves: int, temperature: float) -> None:
+    def advance(self, moves: int, temperature: float) -> bool:
+        """Says whether there was anything to move."""
         if len(self._seeds):
             self._call(NOTHING, moves, temperature)
+        return len(self._seeds) > 0
+
+    def narrowest(self, starts: Ints) -> int:
+        """The operations in a zone that gives each track a handful to put in order."""
+        return max(100, 8 * len(self.tables.grid.places))
 
     def merge(self, starts: Ints, parts: Sequence[Ints], zones: Sequence[Zone]) -> Ints:
         """Each zone's orders, one zone after another. If together they make a train miss its
         latest start, only the first zone's changes are kept."""
-        ranks, offset = starts.copy(), 0
+        times = starts.copy()
         for part, zone in zip(parts, zones, strict=True):
             inside = (starts >= zone.start) & (starts < zone.end)
-            ranks[inside] = part[inside] + offset
-            offset += int(part.max()) + 1
+            times[inside] = part[inside]
+        stretch = np.searchsorted(np.ravel(zones), starts, side="right")
+        ranks = times + stretch * (times.max() + 1)
         self.begin(ranks, Zone())
         merged = self.starts()
         return merged if (merged <= self.tables.steps.high).all() else parts[0]
 
     def _call(self, order: Ints, moves: int, temperature: float) -> None:
         state = self._ops, self._costs, self.tables.empty_line, self._trail
-        self.kernel(*state, order, self._seeds, moves, float(temperature), self.tables.typical_hold)
+        margin = 2 * self.tables.typical_hold
+        self.kernel(*state, order, self._seeds, moves, float(temperature), margin)

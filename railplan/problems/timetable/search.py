@@ -1,19 +1,135 @@
-"""Runs a search on every thread, and offers what it finds."""
+"""Simulated annealing for grids that are too large for a proof.
+
+It first finds a path for every train, then cools the whole plan once, and from then on reheats
+short stretches of it, keeping each only if it comes out no worse. One long cooling would leave
+every stretch a little short of its best, since it cannot pick the lucky ones.
+"""
+
+import os
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
 
 from railplan.problems.timetable import kernels
+from railplan.problems.timetable.crew import Crew
 from railplan.problems.timetable.desk import Desk
 from railplan.problems.timetable.rerouter import Rerouter
-from railplan.problems.timetable.tables import Zone
+from railplan.problems.timetable.resequencer import Resequencer, covers
+from railplan.problems.timetable.tables import Ints, Zone
+from railplan.problems.timetable.zones import Zoning
 from railplan.run import own_method
 
+COOLING_SECONDS = 0.003  # for each operation, on one thread
+REHEATING_SECONDS = 0.0002
+ROUND_SECONDS = 0.1
+PATIENCE_SECONDS = 0.003  # for each operation, at least
 
-def search(desk: Desk, seconds: float) -> None:
-    run = desk.run
-    kernels.load()
-    searcher = Rerouter(desk.tables, run.options.seed, kernels.rerouting())
-    source = own_method(searcher.method, "The grid is too large for a proof.", compiled=True)
-    began = run.elapsed()
-    while not run.over() and (done := (run.elapsed() - began) / seconds) < 1:
-        searcher.begin(desk.starts, Zone())
-        searcher.advance(5000, 0.1 * (1 - done) * desk.tables.typical_hold)
-        desk.offer(searcher.starts(), source)
+
+class Search:
+    def __init__(self, desk: Desk, reason: str) -> None:
+        self.desk, self.run, self.tables, self.reason = desk, desk.run, desk.tables, reason
+        self.threads = min(self.run.options.threads, os.cpu_count() or 1)
+        self._random = np.random.default_rng(self.run.options.seed)
+        self._patience = min(5, 0.1 + PATIENCE_SECONDS * len(desk.starts))
+        self._cooled = False
+        self._offered_at = self._gained_at = 0.0
+
+    def until_it_stalls(self) -> None:
+        """Returns when it has gone as long without a gain as the run had before the last one."""
+        self._gained_at = self.run.elapsed()
+        self._wait_for_kernels()
+        if self.desk.finished():
+            return
+        with ThreadPoolExecutor(self.threads) as pool:
+            if self.desk.left_out():
+                self._complete(self._crew(pool))
+            if not self.desk.left_out():
+                self._improve(self._crew(pool))
+        self.desk.publish()
+
+    def _stalled(self) -> bool:
+        return self.run.elapsed() - self._gained_at > max(self._patience, self._gained_at)
+
+    def _wait_for_kernels(self) -> None:
+        """Meanwhile it searches in plain Python, but seldom: the compiler needs the interpreter."""
+        kernels.load_meanwhile()
+        searcher, self._source = self._searcher(Rerouter), own_method(Rerouter.method, self.reason)
+        while kernels.loading() and not self.desk.finished():
+            time.sleep(0.02)
+            if self.run.elapsed() > self._gained_at + 1 and self.desk.offer_seconds < 0.1:
+                searcher.begin(self.desk.starts, Zone())
+                until = time.monotonic() + 0.25
+                while time.monotonic() < until and not self.desk.finished():
+                    searcher.advance(3, 0)
+                self._take(searcher.starts())
+                self._gained_at = self.run.elapsed()
+        self.desk.publish()
+
+    def _searcher(self, kind: type[Rerouter | Resequencer]) -> Rerouter | Resequencer:
+        return kind(self.tables, int(self._random.integers(2**31)))
+
+    def _crew(self, pool: ThreadPoolExecutor) -> Crew:
+        kind = Resequencer if covers(self.desk.grid) and not self.desk.left_out() else Rerouter
+        self._source = own_method(kind.method, self.reason, compiled=kernels.ready())
+        return Crew([self._searcher(kind) for _ in range(self.threads)], pool, self.desk.finished)
+
+    def _complete(self, crew: Crew) -> None:
+        """Trains that are left out push others aside, or out in their stead."""
+        starts, heat = self.desk.starts, crew.lead.hot
+        while self.desk.left_out() and not self.desk.finished() and not self._stalled():
+            zones = self._zoning(crew, starts).covering(self.threads, self._random)
+            if self._random.random() < 0.3:  # the path of one may reach far beyond its zone
+                zones = [Zone()] * self.threads
+            parts = crew.anneal(starts, zones, ROUND_SECONDS / 3, heat, heat)
+            self._take(starts := crew.combine(starts, parts, zones))
+
+    def _improve(self, crew: Crew) -> None:
+        if not self._cooled:
+            self._cooled = True
+            self._cool(crew)
+            self._gained_at = self.run.elapsed()
+        while not self.desk.finished() and not self._stalled():
+            self._reheat(crew)
+        self._source.iterations = crew.moves
+
+    def _cool(self, crew: Crew) -> None:
+        starts, began = self.desk.starts, self.run.elapsed()
+        wanted = COOLING_SECONDS * self._zoning(crew, starts).size / self.threads
+        seconds = max(0.01, min(wanted, 0.85 * self.run.remaining()))
+        hot = crew.lead.hot * min(1, seconds / wanted) ** 0.3  # in a hurry, less hot
+        cold = min(hot, crew.lead.cold)
+        length = min(seconds / 10, ROUND_SECONDS + self.desk.offer_seconds)
+        while (done := (self.run.elapsed() - began) / seconds) < 1 and not self.desk.finished():
+            self.tables.aim_below(self.desk.starts)
+            zones = self._zoning(crew, starts).covering(self.threads, self._random)
+            heat = [hot * (cold / hot) ** share for share in (done, done + length / seconds)]
+            starts = crew.combine(starts, crew.anneal(starts, zones, length, *heat), zones)
+            self._take(starts)
+
+    def _reheat(self, crew: Crew) -> None:
+        starts, score = self.desk.starts, self.tables.score
+        self.tables.aim_below(starts)
+        zones, width = self._zoning(crew, starts).scattered(self.threads, self._random)
+        seconds = REHEATING_SECONDS * width * 2 ** self._random.uniform(-2, 2)
+        hot = crew.lead.hot * 2 ** self._random.uniform(-1, 1)
+        cold = crew.lead.cold
+        parts = crew.anneal(starts, zones, min(seconds, self.run.remaining() / 2 + 0.01), hot, cold)
+        now = score(starts)
+        kept = [(part, zone) for part, zone in zip(parts, zones, strict=True) if score(part) <= now]
+        if kept:
+            good, theirs = zip(*kept, strict=True)
+            self._take(min(crew.combine(starts, good, theirs), *good, key=score))
+
+    def _zoning(self, crew: Crew, starts: Ints) -> Zoning:
+        times = self.tables.wished(starts)
+        return Zoning(self.tables, times, crew.lead.narrowest(times))
+
+    def _take(self, starts: Ints) -> None:
+        now, score = self.run.elapsed(), self.tables.score
+        if score(starts)[:2] < score(self.desk.starts)[:2]:
+            self._gained_at = now
+        self.desk.hold(starts, self._source)
+        if now > self._offered_at + 30 * self.desk.offer_seconds:
+            self._offered_at = now
+            self.desk.publish()

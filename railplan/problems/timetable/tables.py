@@ -65,6 +65,10 @@ class Tables:
     def left_out(self, starts: Ints) -> Ints:
         return np.flatnonzero(starts[self.last] == OUT)
 
+    def wished(self, starts: Ints) -> Ints:
+        """With the earliest starts for the trains that are left out."""
+        return np.where(starts == OUT, self.steps.low, starts)
+
     def ends(self, starts: Ints) -> Ints:
         return ints(starts[self.last] + self.steps.span[self.last])
 

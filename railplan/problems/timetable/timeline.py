@@ -71,8 +71,12 @@ def free_until(line: Timeline, place: int, time: int, enough: int) -> int:
 
 def take(line: Timeline, place: int, start: int, end: int, tracks: int) -> bool:
     """Takes tracks, or gives them back if negative. Says whether there were enough."""
-    lap = start - start % line.period if start >= line.period else 0
-    start, end, enough = start - lap, end - lap, True
+    length, enough = end - start, True
+    if length >= line.period:
+        enough = take_within(line, place, 0, line.period, tracks * (length // line.period))
+        length %= line.period
+    start = start % line.period if start >= line.period else start
+    end = start + length
     while start < end:
         enough &= take_within(line, place, start, min(end, line.period), tracks)
         start, end = 0, end - line.period

@@ -1,0 +1,51 @@
+"""One searcher for each thread, and a round in which each anneals its own zone of a plan."""
+
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from itertools import pairwise
+
+from railplan.problems.timetable.rerouter import Rerouter
+from railplan.problems.timetable.resequencer import Resequencer
+from railplan.problems.timetable.tables import Ints, Zone
+
+Searcher = Rerouter | Resequencer
+BATCHES = 20  # in a round, at least: the temperature falls between them
+LONGEST_BATCH = 0.02  # seconds between looks at the clock
+
+
+class Crew:
+    def __init__(
+        self, searchers: Sequence[Searcher], pool: Executor, halted: Callable[[], bool]
+    ) -> None:
+        self.searchers, self.lead, self.moves = searchers, searchers[0], 0
+        self._pool, self._halted = pool, halted
+        self._moves_a_second = 100.0
+
+    def anneal(
+        self, starts: Ints, zones: Sequence[Zone], seconds: float, hot: float, cold: float
+    ) -> list[Ints]:
+        """What each zone makes of the plan. Temperatures are in typical stays."""
+
+        def one(searcher: Searcher, zone: Zone) -> Ints:
+            searcher.begin(starts, zone)
+            began = time.monotonic()
+            while (done := (time.monotonic() - began) / seconds) < 1 and not self._halted():
+                temperature = searcher.tables.typical_hold * hot * (cold / hot) ** done
+                self._batch(searcher, min(LONGEST_BATCH, seconds / BATCHES), temperature)
+            return searcher.starts()
+
+        return list(self._pool.map(one, self.searchers, zones))
+
+    def combine(self, starts: Ints, parts: Sequence[Ints], zones: Sequence[Zone]) -> Ints:
+        """The changes of all the zones if those lie apart, else the best of the parts."""
+        if len(parts) > 1 and all(a.end <= b.start for a, b in pairwise(zones)):
+            return self.lead.merge(starts, parts, zones)
+        return min(parts, key=self.lead.tables.score)
+
+    def _batch(self, searcher: Searcher, seconds: float, temperature: float) -> None:
+        moves, began = 1 + int(self._moves_a_second * seconds), time.perf_counter()
+        if searcher.advance(moves, temperature):
+            rate = moves / (time.perf_counter() - began)
+            self._moves_a_second = min(rate, 2 * self._moves_a_second)
+            self.moves += moves
