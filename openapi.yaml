@@ -43,12 +43,16 @@ paths:
           $ref: '#/components/responses/Error409'
         '413':
           $ref: '#/components/responses/Error413'
+        '414':
+          $ref: '#/components/responses/Error414'
         '415':
           $ref: '#/components/responses/Error415'
         '422':
           $ref: '#/components/responses/Error422'
         '429':
           $ref: '#/components/responses/Error429'
+        '431':
+          $ref: '#/components/responses/Error431'
         '503':
           $ref: '#/components/responses/Error503'
       requestBody:
@@ -58,121 +62,563 @@ paths:
             schema:
               $ref: '#/components/schemas/Request'
             examples:
-              demand_routing:
+              wagon_allocation:
                 value:
-                  kind: demand_routing
-                  label: Seven orders on a made-up corridor with one branch
+                  kind: wagon_allocation
+                  label: Pig iron from Sarzedo Novo, 7 days
                   problem:
-                    yards:
-                    - id: Mill
-                      connection_minutes: 60
-                    - id: Junction
-                      connection_minutes: 120
-                    - id: Quarry
-                      connection_minutes: 60
-                    - id: Port
-                      connection_minutes: 90
-                    trains:
-                    - id: K1
-                      max_wagons: 30
-                      max_tonnes: 2400
-                      stops:
-                      - yard: Mill
-                        departure: 360
-                      - yard: Junction
-                        arrival: 600
-                        departure: 660
-                      - yard: Port
-                        arrival: 960
-                    - id: K2
-                      max_wagons: 30
-                      max_tonnes: 2400
-                      stops:
-                      - yard: Port
-                        departure: 480
-                      - yard: Junction
-                        arrival: 780
-                        departure: 840
-                        max_tonnes: 1500
-                      - yard: Mill
-                        arrival: 1080
-                    - id: K3
-                      max_wagons: 30
-                      max_tonnes: 2400
-                      stops:
-                      - yard: Mill
-                        departure: 840
-                      - yard: Junction
-                        arrival: 1080
-                        departure: 1140
-                      - yard: Port
-                        arrival: 1440
-                    - id: B1
-                      max_wagons: 20
-                      stops:
-                      - yard: Quarry
-                        departure: 300
-                      - yard: Junction
-                        arrival: 480
-                    - id: B2
-                      max_wagons: 20
-                      stops:
-                      - yard: Junction
-                        departure: 960
-                      - yard: Quarry
-                        arrival: 1140
-                    orders:
-                    - id: steel
-                      from: Mill
-                      to: Port
-                      wagons: 24
-                      tonnes_per_wagon: 100
-                      ready: 300
-                      value: 900
-                    - id: boxes
-                      from: Mill
-                      to: Port
-                      wagons: 16
-                      tonnes_per_wagon: 50
-                      ready: 240
-                      due: 1000
-                      value: 700
-                    - id: stone
-                      from: Quarry
-                      to: Port
-                      wagons: 20
-                      tonnes_per_wagon: 90
-                      ready: 120
-                      value: 400
-                    - id: scrap
-                      from: Port
-                      to: Mill
-                      wagons: 22
+                    days: 7
+                    pools:
+                    - id: gondolas
+                      arrivals:
+                      - 30
+                      - 30
+                      - 30
+                      - 30
+                      - 30
+                      - 0
+                      - 0
+                      max_stock: 0
+                    clients:
+                    - id: X
+                      pool: gondolas
+                      margin: 11
+                      demand_tonnes: 7500
                       tonnes_per_wagon: 75
-                      ready: 420
-                      value: 500
-                    - id: fuel
-                      from: Port
-                      to: Quarry
-                      wagons: 3
-                      tonnes_per_wagon: 80
-                      ready: 360
-                      value: 800
-                    - id: lime
-                      from: Quarry
-                      to: Mill
-                      wagons: 6
-                      tonnes_per_wagon: 80
-                      ready: 240
-                      due: 900
-                      value: 600
-                    - id: sand
-                      from: Quarry
-                      to: Port
-                      wagons: 5
-                      tonnes_per_wagon: 90
-                      ready: 600
-                      value: 300
+                      cycle_days: 5
+                      min_lot: 10
+                      max_per_day: 22
+                      contract:
+                        wagons: 20
+                        every_days: 3
+                    - id: Y
+                      pool: gondolas
+                      margin: 10
+                      demand_tonnes: 7500
+                      tonnes_per_wagon: 75
+                      cycle_days: 5
+                      min_lot: 10
+                      max_per_day: 44
+                    - id: Z
+                      pool: gondolas
+                      margin: 6
+                      demand_tonnes: 3040
+                      tonnes_per_wagon: 76
+                      cycle_days: 6
+                      min_lot: 10
+                      max_per_day: 12
+                      contract:
+                        wagons: 10
+                        every_days: 3
+                    limits:
+                    - id: Sarzedo Novo
+                      clients:
+                      - X
+                      - Y
+                      - Z
+                      max_wagons_per_day: 44
+                    objective: margin_rate
+              empty_distribution:
+                value:
+                  kind: empty_distribution
+                  label: EFVM, 53 empty lots in one day
+                  problem:
+                    origins:
+                    - id: TU
+                      lots: 50
+                      train_sizes:
+                      - 2
+                      - 3
+                      departures:
+                      - 60
+                      - 120
+                      - 180
+                      - 240
+                      - 300
+                      - 360
+                      - 420
+                      - 480
+                      - 540
+                      - 600
+                      - 660
+                      - 720
+                      - 780
+                      - 840
+                      - 900
+                      - 960
+                      - 1020
+                      - 1080
+                      - 1140
+                      - 1200
+                      - 1260
+                      - 1320
+                      - 1380
+                      - 1440
+                      use_every_departure: true
+                    - id: IC
+                      lots: 2
+                      train_sizes:
+                      - 2
+                      departures:
+                      - 60
+                      - 120
+                      - 180
+                      - 240
+                      - 300
+                      - 360
+                      - 420
+                      - 480
+                      - 540
+                      - 600
+                      - 660
+                      - 720
+                      - 780
+                      - 840
+                      - 900
+                      - 960
+                      - 1020
+                      - 1080
+                      - 1140
+                      - 1200
+                      - 1260
+                      - 1320
+                      - 1380
+                      - 1440
+                    - id: OB
+                      lots: 1
+                      train_sizes:
+                      - 1
+                      departures:
+                      - 60
+                      - 120
+                      - 180
+                      - 240
+                      - 300
+                      - 360
+                      - 420
+                      - 480
+                      - 540
+                      - 600
+                      - 660
+                      - 720
+                      - 780
+                      - 840
+                      - 900
+                      - 960
+                      - 1020
+                      - 1080
+                      - 1140
+                      - 1200
+                      - 1260
+                      - 1320
+                      - 1380
+                      - 1440
+                    yards:
+                    - id: LB
+                      max_lots_per_train: 3
+                    - id: CS
+                      max_lots_per_train: 3
+                    - id: FZ
+                      max_lots_per_train: 3
+                    - id: EB
+                      max_lots_per_train: 2
+                    mines:
+                    - id: JP
+                      lots: 10
+                      minutes_per_lot: 73.5
+                      max_lots_per_train: 2
+                    - id: CE
+                      lots: 7
+                      minutes_per_lot: 80
+                      max_lots_per_train: 2
+                    - id: BS
+                      lots: 2
+                      minutes_per_lot: 200
+                      max_lots_per_train: 2
+                    - id: BR
+                      lots: 13
+                      minutes_per_lot: 99
+                      max_lots_per_train: 2
+                    - id: GS
+                      lots: 4
+                      minutes_per_lot: 280
+                      max_lots_per_train: 2
+                    - id: ZU
+                      lots: 1
+                      minutes_per_lot: 340
+                      max_lots_per_train: 1
+                    - id: AL
+                      lots: 6
+                      minutes_per_lot: 185
+                      max_lots_per_train: 2
+                    - id: TO
+                      lots: 6
+                      minutes_per_lot: 85
+                      max_lots_per_train: 2
+                    - id: FM
+                      lots: 1
+                      minutes_per_lot: 270
+                      max_lots_per_train: 1
+                    - id: FA
+                      lots: 2
+                      minutes_per_lot: 103.5
+                      max_lots_per_train: 2
+                    - id: PG
+                      lots: 1
+                      minutes_per_lot: 320
+                      max_lots_per_train: 1
+                    links:
+                    - from: TU
+                      to: LB
+                      minutes: 802
+                    - from: TU
+                      to: CS
+                      minutes: 877
+                    - from: TU
+                      to: FZ
+                      minutes: 901
+                    - from: TU
+                      to: EB
+                      minutes: 985
+                    - from: TU
+                      to: BS
+                      minutes: 822
+                    - from: TU
+                      to: BR
+                      minutes: 911
+                    - from: TU
+                      to: GS
+                      minutes: 965
+                    - from: TU
+                      to: AL
+                      minutes: 912
+                    - from: TU
+                      to: FA
+                      minutes: 1016
+                    - from: IC
+                      to: LB
+                      minutes: 180
+                    - from: IC
+                      to: CS
+                      minutes: 255
+                    - from: IC
+                      to: FZ
+                      minutes: 279
+                    - from: IC
+                      to: EB
+                      minutes: 363
+                    - from: IC
+                      to: BS
+                      minutes: 200
+                    - from: IC
+                      to: BR
+                      minutes: 289
+                    - from: IC
+                      to: GS
+                      minutes: 343
+                    - from: IC
+                      to: AL
+                      minutes: 290
+                    - from: IC
+                      to: FA
+                      minutes: 394
+                    - from: LB
+                      to: JP
+                      minutes: 120
+                    - from: LB
+                      to: CE
+                      minutes: 125
+                    - from: CS
+                      to: BR
+                      minutes: 74
+                    - from: CS
+                      to: GS
+                      minutes: 128
+                    - from: CS
+                      to: ZU
+                      minutes: 729
+                    - from: CS
+                      to: AL
+                      minutes: 75
+                    - from: CS
+                      to: TO
+                      minutes: 98
+                    - from: CS
+                      to: FM
+                      minutes: 163
+                    - from: CS
+                      to: FA
+                      minutes: 179
+                    - from: FZ
+                      to: AL
+                      minutes: 51
+                    - from: FZ
+                      to: TO
+                      minutes: 74
+                    - from: FZ
+                      to: FM
+                      minutes: 139
+                    - from: FZ
+                      to: FA
+                      minutes: 155
+                    - from: EB
+                      to: FM
+                      minutes: 55
+                    - from: EB
+                      to: FA
+                      minutes: 71
+                    - from: OB
+                      to: PG
+                      minutes: 70
+                    - from: OB
+                      to: FM
+                      minutes: 111
+                    - from: OB
+                      to: FA
+                      minutes: 127
+                    objective: travel_then_waiting
+              unit_trains:
+                value:
+                  kind: unit_trains
+                  label: Sixteen MRS ore trains, free queue order
+                  problem:
+                    origins:
+                    - id: FPK
+                    terminals:
+                    - id: FOO
+                    - id: FLH
+                    - id: FAF
+                    - id: FGI
+                    - id: FXS
+                    - id: PAT
+                    - id: ACO
+                    links:
+                    - from: FPK
+                      to: FOO
+                      minutes: 180
+                    - from: FPK
+                      to: FLH
+                      minutes: 300
+                    - from: FPK
+                      to: FAF
+                      minutes: 240
+                    - from: FOO
+                      to: FGI
+                      minutes: 1440
+                    - from: FOO
+                      to: ACO
+                      minutes: 420
+                    - from: FLH
+                      to: FGI
+                      minutes: 1680
+                    - from: FAF
+                      to: FXS
+                      minutes: 1500
+                    - from: FAF
+                      to: PAT
+                      minutes: 420
+                    - from: FGI
+                      to: FPK
+                      minutes: 1020
+                    - from: FXS
+                      to: FPK
+                      minutes: 900
+                    - from: PAT
+                      to: FPK
+                      minutes: 60
+                    - from: ACO
+                      to: FPK
+                      minutes: 60
+                    flows:
+                    - id: FOO-FGI
+                      type: EXP
+                      load_at: FOO
+                      unload_at: FGI
+                      trains: 8
+                      load_minutes: 240
+                      unload_minutes: 180
+                    - id: FLH-FGI
+                      type: EXP
+                      load_at: FLH
+                      unload_at: FGI
+                      trains: 3
+                      load_minutes: 240
+                      unload_minutes: 180
+                    - id: FAF-FXS
+                      type: EXP
+                      load_at: FAF
+                      unload_at: FXS
+                      trains: 3
+                      load_minutes: 300
+                      unload_minutes: 180
+                    - id: FAF-PAT
+                      type: PAT
+                      load_at: FAF
+                      unload_at: PAT
+                      trains: 1
+                      load_minutes: 300
+                      unload_minutes: 180
+                    - id: FOO-ACO
+                      type: ACO
+                      load_at: FOO
+                      unload_at: ACO
+                      trains: 1
+                      load_minutes: 120
+                      unload_minutes: 180
+                    trains:
+                    - id: T1
+                      type: EXP
+                      origin: FPK
+                      available: 0
+                    - id: T2
+                      type: EXP
+                      origin: FPK
+                      available: 0
+                    - id: T3
+                      type: EXP
+                      origin: FPK
+                      available: 60
+                    - id: T4
+                      type: ACO
+                      origin: FPK
+                      available: 60
+                    - id: T5
+                      type: EXP
+                      origin: FPK
+                      available: 180
+                    - id: T6
+                      type: EXP
+                      origin: FPK
+                      available: 240
+                    - id: T7
+                      type: EXP
+                      origin: FPK
+                      available: 300
+                    - id: T8
+                      type: EXP
+                      origin: FPK
+                      available: 540
+                    - id: T9
+                      type: EXP
+                      origin: FPK
+                      available: 600
+                    - id: T10
+                      type: EXP
+                      origin: FPK
+                      available: 660
+                    - id: T11
+                      type: EXP
+                      origin: FPK
+                      available: 720
+                    - id: T12
+                      type: PAT
+                      origin: FPK
+                      available: 720
+                    - id: T13
+                      type: EXP
+                      origin: FPK
+                      available: 780
+                    - id: T14
+                      type: EXP
+                      origin: FPK
+                      available: 840
+                    - id: T15
+                      type: EXP
+                      origin: FPK
+                      available: 900
+                    - id: T16
+                      type: EXP
+                      origin: FPK
+                      available: 960
+                    queue_order: free
+              timetable:
+                value:
+                  kind: timetable
+                  label: Seven general-cargo trains share the Arará yard
+                  problem:
+                    resources:
+                    - id: FAR
+                      capacity: 1
+                    - id: FDM
+                      capacity: null
+                    - id: FBB
+                      capacity: null
+                    - id: FBO
+                      capacity: null
+                    - id: IEF
+                      capacity: null
+                    - id: FDT
+                      capacity: null
+                    trains:
+                    - id: KCR
+                      earliest_start: 0
+                      steps:
+                      - resource: FDM
+                        minutes: 120
+                      - minutes: 1080
+                      - resource: FBB
+                        minutes: 120
+                      - minutes: 720
+                      - resource: FAR
+                        minutes: 210
+                    - id: RER
+                      earliest_start: 0
+                      steps:
+                      - resource: FBO
+                        minutes: 120
+                      - minutes: 1800
+                      - resource: FAR
+                        minutes: 180
+                    - id: KPR
+                      earliest_start: 0
+                      steps:
+                      - resource: IEF
+                        minutes: 120
+                      - minutes: 1080
+                      - resource: FBB
+                        minutes: 120
+                      - minutes: 720
+                      - resource: FAR
+                        minutes: 210
+                    - id: KOR
+                      earliest_start: 0
+                      steps:
+                      - resource: FDT
+                        minutes: 120
+                      - minutes: 1800
+                      - resource: FAR
+                        minutes: 210
+                    - id: KRC
+                      earliest_start: 1440
+                      steps:
+                      - resource: FAR
+                        minutes: 210
+                      - minutes: 1620
+                      - resource: FDM
+                        minutes: 120
+                    - id: KRE
+                      earliest_start: 1440
+                      steps:
+                      - resource: FAR
+                        minutes: 210
+                      - minutes: 1800
+                      - resource: FDM
+                        minutes: 120
+                      - minutes: 360
+                      - resource: FBO
+                        minutes: 120
+                    - id: RRE
+                      earliest_start: 1440
+                      steps:
+                      - resource: FAR
+                        minutes: 210
+                      - minutes: 1440
+                      - resource: FDM
+                        minutes: 120
+                      - minutes: 360
+                      - resource: FBO
+                        minutes: 120
+                    objective: total_completion
               locomotive_rotation:
                 value:
                   kind: locomotive_rotation
@@ -384,304 +830,121 @@ paths:
                     - from: FBA
                       to: FBB
                       minutes: 510
-              timetable:
+              demand_routing:
                 value:
-                  kind: timetable
-                  label: Seven general-cargo trains share the Arará yard
+                  kind: demand_routing
+                  label: Seven orders on a made-up corridor with one branch
                   problem:
-                    resources:
-                    - id: FAR
-                      capacity: 1
-                    - id: FDM
-                      capacity: null
-                    - id: FBB
-                      capacity: null
-                    - id: FBO
-                      capacity: null
-                    - id: IEF
-                      capacity: null
-                    - id: FDT
-                      capacity: null
+                    yards:
+                    - id: Mill
+                      connection_minutes: 60
+                    - id: Junction
+                      connection_minutes: 120
+                    - id: Quarry
+                      connection_minutes: 60
+                    - id: Port
+                      connection_minutes: 90
                     trains:
-                    - id: KCR
-                      earliest_start: 0
-                      steps:
-                      - resource: FDM
-                        minutes: 120
-                      - minutes: 1080
-                      - resource: FBB
-                        minutes: 120
-                      - minutes: 720
-                      - resource: FAR
-                        minutes: 210
-                    - id: RER
-                      earliest_start: 0
-                      steps:
-                      - resource: FBO
-                        minutes: 120
-                      - minutes: 1800
-                      - resource: FAR
-                        minutes: 180
-                    - id: KPR
-                      earliest_start: 0
-                      steps:
-                      - resource: IEF
-                        minutes: 120
-                      - minutes: 1080
-                      - resource: FBB
-                        minutes: 120
-                      - minutes: 720
-                      - resource: FAR
-                        minutes: 210
-                    - id: KOR
-                      earliest_start: 0
-                      steps:
-                      - resource: FDT
-                        minutes: 120
-                      - minutes: 1800
-                      - resource: FAR
-                        minutes: 210
-                    - id: KRC
-                      earliest_start: 1440
-                      steps:
-                      - resource: FAR
-                        minutes: 210
-                      - minutes: 1620
-                      - resource: FDM
-                        minutes: 120
-                    - id: KRE
-                      earliest_start: 1440
-                      steps:
-                      - resource: FAR
-                        minutes: 210
-                      - minutes: 1800
-                      - resource: FDM
-                        minutes: 120
-                      - minutes: 360
-                      - resource: FBO
-                        minutes: 120
-                    - id: RRE
-                      earliest_start: 1440
-                      steps:
-                      - resource: FAR
-                        minutes: 210
-                      - minutes: 1440
-                      - resource: FDM
-                        minutes: 120
-                      - minutes: 360
-                      - resource: FBO
-                        minutes: 120
-                    objective: total_completion
-              unit_trains:
-                value:
-                  kind: unit_trains
-                  label: Sixteen MRS ore trains, free queue order
-                  problem:
-                    origins:
-                    - id: FPK
-                    terminals:
-                    - id: FOO
-                    - id: FLH
-                    - id: FAF
-                    - id: FGI
-                    - id: FXS
-                    - id: PAT
-                    - id: ACO
-                    links:
-                    - from: FPK
-                      to: FOO
-                      minutes: 180
-                    - from: FPK
-                      to: FLH
-                      minutes: 300
-                    - from: FPK
-                      to: FAF
-                      minutes: 240
-                    - from: FOO
-                      to: FGI
-                      minutes: 1440
-                    - from: FOO
-                      to: ACO
-                      minutes: 420
-                    - from: FLH
-                      to: FGI
-                      minutes: 1680
-                    - from: FAF
-                      to: FXS
-                      minutes: 1500
-                    - from: FAF
-                      to: PAT
-                      minutes: 420
-                    - from: FGI
-                      to: FPK
-                      minutes: 1020
-                    - from: FXS
-                      to: FPK
-                      minutes: 900
-                    - from: PAT
-                      to: FPK
-                      minutes: 60
-                    - from: ACO
-                      to: FPK
-                      minutes: 60
-                    flows:
-                    - id: FOO-FGI
-                      type: EXP
-                      load_at: FOO
-                      unload_at: FGI
-                      trains: 8
-                      load_minutes: 240
-                      unload_minutes: 180
-                    - id: FLH-FGI
-                      type: EXP
-                      load_at: FLH
-                      unload_at: FGI
-                      trains: 3
-                      load_minutes: 240
-                      unload_minutes: 180
-                    - id: FAF-FXS
-                      type: EXP
-                      load_at: FAF
-                      unload_at: FXS
-                      trains: 3
-                      load_minutes: 300
-                      unload_minutes: 180
-                    - id: FAF-PAT
-                      type: PAT
-                      load_at: FAF
-                      unload_at: PAT
-                      trains: 1
-                      load_minutes: 300
-                      unload_minutes: 180
-                    - id: FOO-ACO
-                      type: ACO
-                      load_at: FOO
-                      unload_at: ACO
-                      trains: 1
-                      load_minutes: 120
-                      unload_minutes: 180
-                    trains:
-                    - id: T1
-                      type: EXP
-                      origin: FPK
-                      available: 0
-                    - id: T2
-                      type: EXP
-                      origin: FPK
-                      available: 0
-                    - id: T3
-                      type: EXP
-                      origin: FPK
-                      available: 60
-                    - id: T4
-                      type: ACO
-                      origin: FPK
-                      available: 60
-                    - id: T5
-                      type: EXP
-                      origin: FPK
-                      available: 180
-                    - id: T6
-                      type: EXP
-                      origin: FPK
-                      available: 240
-                    - id: T7
-                      type: EXP
-                      origin: FPK
-                      available: 300
-                    - id: T8
-                      type: EXP
-                      origin: FPK
-                      available: 540
-                    - id: T9
-                      type: EXP
-                      origin: FPK
-                      available: 600
-                    - id: T10
-                      type: EXP
-                      origin: FPK
-                      available: 660
-                    - id: T11
-                      type: EXP
-                      origin: FPK
-                      available: 720
-                    - id: T12
-                      type: PAT
-                      origin: FPK
-                      available: 720
-                    - id: T13
-                      type: EXP
-                      origin: FPK
-                      available: 780
-                    - id: T14
-                      type: EXP
-                      origin: FPK
-                      available: 840
-                    - id: T15
-                      type: EXP
-                      origin: FPK
-                      available: 900
-                    - id: T16
-                      type: EXP
-                      origin: FPK
-                      available: 960
-                    queue_order: free
-              wagon_allocation:
-                value:
-                  kind: wagon_allocation
-                  label: Pig iron from Sarzedo Novo, 7 days
-                  problem:
-                    days: 7
-                    pools:
-                    - id: gondolas
-                      arrivals:
-                      - 30
-                      - 30
-                      - 30
-                      - 30
-                      - 30
-                      - 0
-                      - 0
-                      max_stock: 0
-                    clients:
-                    - id: X
-                      pool: gondolas
-                      margin: 11
-                      demand_tonnes: 7500
+                    - id: K1
+                      max_wagons: 30
+                      max_tonnes: 2400
+                      stops:
+                      - yard: Mill
+                        departure: 360
+                      - yard: Junction
+                        arrival: 600
+                        departure: 660
+                      - yard: Port
+                        arrival: 960
+                    - id: K2
+                      max_wagons: 30
+                      max_tonnes: 2400
+                      stops:
+                      - yard: Port
+                        departure: 480
+                      - yard: Junction
+                        arrival: 780
+                        departure: 840
+                        max_tonnes: 1500
+                      - yard: Mill
+                        arrival: 1080
+                    - id: K3
+                      max_wagons: 30
+                      max_tonnes: 2400
+                      stops:
+                      - yard: Mill
+                        departure: 840
+                      - yard: Junction
+                        arrival: 1080
+                        departure: 1140
+                      - yard: Port
+                        arrival: 1440
+                    - id: B1
+                      max_wagons: 20
+                      stops:
+                      - yard: Quarry
+                        departure: 300
+                      - yard: Junction
+                        arrival: 480
+                    - id: B2
+                      max_wagons: 20
+                      stops:
+                      - yard: Junction
+                        departure: 960
+                      - yard: Quarry
+                        arrival: 1140
+                    orders:
+                    - id: steel
+                      from: Mill
+                      to: Port
+                      wagons: 24
+                      tonnes_per_wagon: 100
+                      ready: 300
+                      value: 900
+                    - id: boxes
+                      from: Mill
+                      to: Port
+                      wagons: 16
+                      tonnes_per_wagon: 50
+                      ready: 240
+                      due: 1000
+                      value: 700
+                    - id: stone
+                      from: Quarry
+                      to: Port
+                      wagons: 20
+                      tonnes_per_wagon: 90
+                      ready: 120
+                      value: 400
+                    - id: scrap
+                      from: Port
+                      to: Mill
+                      wagons: 22
                       tonnes_per_wagon: 75
-                      cycle_days: 5
-                      min_lot: 10
-                      max_per_day: 22
-                      contract:
-                        wagons: 20
-                        every_days: 3
-                    - id: Y
-                      pool: gondolas
-                      margin: 10
-                      demand_tonnes: 7500
-                      tonnes_per_wagon: 75
-                      cycle_days: 5
-                      min_lot: 10
-                      max_per_day: 44
-                    - id: Z
-                      pool: gondolas
-                      margin: 6
-                      demand_tonnes: 3040
-                      tonnes_per_wagon: 76
-                      cycle_days: 6
-                      min_lot: 10
-                      max_per_day: 12
-                      contract:
-                        wagons: 10
-                        every_days: 3
-                    limits:
-                    - id: Sarzedo Novo
-                      clients:
-                      - X
-                      - Y
-                      - Z
-                      max_wagons_per_day: 44
-                    objective: margin_rate
+                      ready: 420
+                      value: 500
+                    - id: fuel
+                      from: Port
+                      to: Quarry
+                      wagons: 3
+                      tonnes_per_wagon: 80
+                      ready: 360
+                      value: 800
+                    - id: lime
+                      from: Quarry
+                      to: Mill
+                      wagons: 6
+                      tonnes_per_wagon: 80
+                      ready: 240
+                      due: 900
+                      value: 600
+                    - id: sand
+                      from: Quarry
+                      to: Port
+                      wagons: 5
+                      tonnes_per_wagon: 90
+                      ready: 600
+                      value: 300
     get:
       operationId: listJobs
       summary: List jobs, newest first
@@ -709,11 +972,12 @@ paths:
           nullable: true
           type: string
           enum:
-          - demand_routing
-          - locomotive_rotation
-          - timetable
-          - unit_trains
           - wagon_allocation
+          - empty_distribution
+          - unit_trains
+          - timetable
+          - locomotive_rotation
+          - demand_routing
           - null
         required: false
       - in: query
@@ -755,10 +1019,14 @@ paths:
           $ref: '#/components/responses/Error401'
         '403':
           $ref: '#/components/responses/Error403'
+        '414':
+          $ref: '#/components/responses/Error414'
         '422':
           $ref: '#/components/responses/Error422'
         '429':
           $ref: '#/components/responses/Error429'
+        '431':
+          $ref: '#/components/responses/Error431'
         '503':
           $ref: '#/components/responses/Error503'
   /v1/jobs/{id}:
@@ -797,10 +1065,14 @@ paths:
           $ref: '#/components/responses/Error403'
         '404':
           $ref: '#/components/responses/Error404'
+        '414':
+          $ref: '#/components/responses/Error414'
         '422':
           $ref: '#/components/responses/Error422'
         '429':
           $ref: '#/components/responses/Error429'
+        '431':
+          $ref: '#/components/responses/Error431'
         '503':
           $ref: '#/components/responses/Error503'
     delete:
@@ -825,8 +1097,12 @@ paths:
           $ref: '#/components/responses/Error403'
         '404':
           $ref: '#/components/responses/Error404'
+        '414':
+          $ref: '#/components/responses/Error414'
         '429':
           $ref: '#/components/responses/Error429'
+        '431':
+          $ref: '#/components/responses/Error431'
         '503':
           $ref: '#/components/responses/Error503'
   /v1/jobs/{id}/result:
@@ -858,8 +1134,12 @@ paths:
           $ref: '#/components/responses/Error404'
         '409':
           $ref: '#/components/responses/Error409'
+        '414':
+          $ref: '#/components/responses/Error414'
         '429':
           $ref: '#/components/responses/Error429'
+        '431':
+          $ref: '#/components/responses/Error431'
         '503':
           $ref: '#/components/responses/Error503'
   /v1/jobs/{id}/cancel:
@@ -889,8 +1169,12 @@ paths:
           $ref: '#/components/responses/Error403'
         '404':
           $ref: '#/components/responses/Error404'
+        '414':
+          $ref: '#/components/responses/Error414'
         '429':
           $ref: '#/components/responses/Error429'
+        '431':
+          $ref: '#/components/responses/Error431'
         '503':
           $ref: '#/components/responses/Error503'
   /v1/check:
@@ -915,12 +1199,16 @@ paths:
           $ref: '#/components/responses/Error403'
         '413':
           $ref: '#/components/responses/Error413'
+        '414':
+          $ref: '#/components/responses/Error414'
         '415':
           $ref: '#/components/responses/Error415'
         '422':
           $ref: '#/components/responses/Error422'
         '429':
           $ref: '#/components/responses/Error429'
+        '431':
+          $ref: '#/components/responses/Error431'
       requestBody:
         required: true
         content:
@@ -928,121 +1216,563 @@ paths:
             schema:
               $ref: '#/components/schemas/Check'
             examples:
-              demand_routing:
+              wagon_allocation:
                 value:
-                  kind: demand_routing
-                  label: Seven orders on a made-up corridor with one branch
+                  kind: wagon_allocation
+                  label: Pig iron from Sarzedo Novo, 7 days
                   problem:
-                    yards:
-                    - id: Mill
-                      connection_minutes: 60
-                    - id: Junction
-                      connection_minutes: 120
-                    - id: Quarry
-                      connection_minutes: 60
-                    - id: Port
-                      connection_minutes: 90
-                    trains:
-                    - id: K1
-                      max_wagons: 30
-                      max_tonnes: 2400
-                      stops:
-                      - yard: Mill
-                        departure: 360
-                      - yard: Junction
-                        arrival: 600
-                        departure: 660
-                      - yard: Port
-                        arrival: 960
-                    - id: K2
-                      max_wagons: 30
-                      max_tonnes: 2400
-                      stops:
-                      - yard: Port
-                        departure: 480
-                      - yard: Junction
-                        arrival: 780
-                        departure: 840
-                        max_tonnes: 1500
-                      - yard: Mill
-                        arrival: 1080
-                    - id: K3
-                      max_wagons: 30
-                      max_tonnes: 2400
-                      stops:
-                      - yard: Mill
-                        departure: 840
-                      - yard: Junction
-                        arrival: 1080
-                        departure: 1140
-                      - yard: Port
-                        arrival: 1440
-                    - id: B1
-                      max_wagons: 20
-                      stops:
-                      - yard: Quarry
-                        departure: 300
-                      - yard: Junction
-                        arrival: 480
-                    - id: B2
-                      max_wagons: 20
-                      stops:
-                      - yard: Junction
-                        departure: 960
-                      - yard: Quarry
-                        arrival: 1140
-                    orders:
-                    - id: steel
-                      from: Mill
-                      to: Port
-                      wagons: 24
-                      tonnes_per_wagon: 100
-                      ready: 300
-                      value: 900
-                    - id: boxes
-                      from: Mill
-                      to: Port
-                      wagons: 16
-                      tonnes_per_wagon: 50
-                      ready: 240
-                      due: 1000
-                      value: 700
-                    - id: stone
-                      from: Quarry
-                      to: Port
-                      wagons: 20
-                      tonnes_per_wagon: 90
-                      ready: 120
-                      value: 400
-                    - id: scrap
-                      from: Port
-                      to: Mill
-                      wagons: 22
+                    days: 7
+                    pools:
+                    - id: gondolas
+                      arrivals:
+                      - 30
+                      - 30
+                      - 30
+                      - 30
+                      - 30
+                      - 0
+                      - 0
+                      max_stock: 0
+                    clients:
+                    - id: X
+                      pool: gondolas
+                      margin: 11
+                      demand_tonnes: 7500
                       tonnes_per_wagon: 75
-                      ready: 420
-                      value: 500
-                    - id: fuel
-                      from: Port
-                      to: Quarry
-                      wagons: 3
-                      tonnes_per_wagon: 80
-                      ready: 360
-                      value: 800
-                    - id: lime
-                      from: Quarry
-                      to: Mill
-                      wagons: 6
-                      tonnes_per_wagon: 80
-                      ready: 240
-                      due: 900
-                      value: 600
-                    - id: sand
-                      from: Quarry
-                      to: Port
-                      wagons: 5
-                      tonnes_per_wagon: 90
-                      ready: 600
-                      value: 300
+                      cycle_days: 5
+                      min_lot: 10
+                      max_per_day: 22
+                      contract:
+                        wagons: 20
+                        every_days: 3
+                    - id: Y
+                      pool: gondolas
+                      margin: 10
+                      demand_tonnes: 7500
+                      tonnes_per_wagon: 75
+                      cycle_days: 5
+                      min_lot: 10
+                      max_per_day: 44
+                    - id: Z
+                      pool: gondolas
+                      margin: 6
+                      demand_tonnes: 3040
+                      tonnes_per_wagon: 76
+                      cycle_days: 6
+                      min_lot: 10
+                      max_per_day: 12
+                      contract:
+                        wagons: 10
+                        every_days: 3
+                    limits:
+                    - id: Sarzedo Novo
+                      clients:
+                      - X
+                      - Y
+                      - Z
+                      max_wagons_per_day: 44
+                    objective: margin_rate
+              empty_distribution:
+                value:
+                  kind: empty_distribution
+                  label: EFVM, 53 empty lots in one day
+                  problem:
+                    origins:
+                    - id: TU
+                      lots: 50
+                      train_sizes:
+                      - 2
+                      - 3
+                      departures:
+                      - 60
+                      - 120
+                      - 180
+                      - 240
+                      - 300
+                      - 360
+                      - 420
+                      - 480
+                      - 540
+                      - 600
+                      - 660
+                      - 720
+                      - 780
+                      - 840
+                      - 900
+                      - 960
+                      - 1020
+                      - 1080
+                      - 1140
+                      - 1200
+                      - 1260
+                      - 1320
+                      - 1380
+                      - 1440
+                      use_every_departure: true
+                    - id: IC
+                      lots: 2
+                      train_sizes:
+                      - 2
+                      departures:
+                      - 60
+                      - 120
+                      - 180
+                      - 240
+                      - 300
+                      - 360
+                      - 420
+                      - 480
+                      - 540
+                      - 600
+                      - 660
+                      - 720
+                      - 780
+                      - 840
+                      - 900
+                      - 960
+                      - 1020
+                      - 1080
+                      - 1140
+                      - 1200
+                      - 1260
+                      - 1320
+                      - 1380
+                      - 1440
+                    - id: OB
+                      lots: 1
+                      train_sizes:
+                      - 1
+                      departures:
+                      - 60
+                      - 120
+                      - 180
+                      - 240
+                      - 300
+                      - 360
+                      - 420
+                      - 480
+                      - 540
+                      - 600
+                      - 660
+                      - 720
+                      - 780
+                      - 840
+                      - 900
+                      - 960
+                      - 1020
+                      - 1080
+                      - 1140
+                      - 1200
+                      - 1260
+                      - 1320
+                      - 1380
+                      - 1440
+                    yards:
+                    - id: LB
+                      max_lots_per_train: 3
+                    - id: CS
+                      max_lots_per_train: 3
+                    - id: FZ
+                      max_lots_per_train: 3
+                    - id: EB
+                      max_lots_per_train: 2
+                    mines:
+                    - id: JP
+                      lots: 10
+                      minutes_per_lot: 73.5
+                      max_lots_per_train: 2
+                    - id: CE
+                      lots: 7
+                      minutes_per_lot: 80
+                      max_lots_per_train: 2
+                    - id: BS
+                      lots: 2
+                      minutes_per_lot: 200
+                      max_lots_per_train: 2
+                    - id: BR
+                      lots: 13
+                      minutes_per_lot: 99
+                      max_lots_per_train: 2
+                    - id: GS
+                      lots: 4
+                      minutes_per_lot: 280
+                      max_lots_per_train: 2
+                    - id: ZU
+                      lots: 1
+                      minutes_per_lot: 340
+                      max_lots_per_train: 1
+                    - id: AL
+                      lots: 6
+                      minutes_per_lot: 185
+                      max_lots_per_train: 2
+                    - id: TO
+                      lots: 6
+                      minutes_per_lot: 85
+                      max_lots_per_train: 2
+                    - id: FM
+                      lots: 1
+                      minutes_per_lot: 270
+                      max_lots_per_train: 1
+                    - id: FA
+                      lots: 2
+                      minutes_per_lot: 103.5
+                      max_lots_per_train: 2
+                    - id: PG
+                      lots: 1
+                      minutes_per_lot: 320
+                      max_lots_per_train: 1
+                    links:
+                    - from: TU
+                      to: LB
+                      minutes: 802
+                    - from: TU
+                      to: CS
+                      minutes: 877
+                    - from: TU
+                      to: FZ
+                      minutes: 901
+                    - from: TU
+                      to: EB
+                      minutes: 985
+                    - from: TU
+                      to: BS
+                      minutes: 822
+                    - from: TU
+                      to: BR
+                      minutes: 911
+                    - from: TU
+                      to: GS
+                      minutes: 965
+                    - from: TU
+                      to: AL
+                      minutes: 912
+                    - from: TU
+                      to: FA
+                      minutes: 1016
+                    - from: IC
+                      to: LB
+                      minutes: 180
+                    - from: IC
+                      to: CS
+                      minutes: 255
+                    - from: IC
+                      to: FZ
+                      minutes: 279
+                    - from: IC
+                      to: EB
+                      minutes: 363
+                    - from: IC
+                      to: BS
+                      minutes: 200
+                    - from: IC
+                      to: BR
+                      minutes: 289
+                    - from: IC
+                      to: GS
+                      minutes: 343
+                    - from: IC
+                      to: AL
+                      minutes: 290
+                    - from: IC
+                      to: FA
+                      minutes: 394
+                    - from: LB
+                      to: JP
+                      minutes: 120
+                    - from: LB
+                      to: CE
+                      minutes: 125
+                    - from: CS
+                      to: BR
+                      minutes: 74
+                    - from: CS
+                      to: GS
+                      minutes: 128
+                    - from: CS
+                      to: ZU
+                      minutes: 729
+                    - from: CS
+                      to: AL
+                      minutes: 75
+                    - from: CS
+                      to: TO
+                      minutes: 98
+                    - from: CS
+                      to: FM
+                      minutes: 163
+                    - from: CS
+                      to: FA
+                      minutes: 179
+                    - from: FZ
+                      to: AL
+                      minutes: 51
+                    - from: FZ
+                      to: TO
+                      minutes: 74
+                    - from: FZ
+                      to: FM
+                      minutes: 139
+                    - from: FZ
+                      to: FA
+                      minutes: 155
+                    - from: EB
+                      to: FM
+                      minutes: 55
+                    - from: EB
+                      to: FA
+                      minutes: 71
+                    - from: OB
+                      to: PG
+                      minutes: 70
+                    - from: OB
+                      to: FM
+                      minutes: 111
+                    - from: OB
+                      to: FA
+                      minutes: 127
+                    objective: travel_then_waiting
+              unit_trains:
+                value:
+                  kind: unit_trains
+                  label: Sixteen MRS ore trains, free queue order
+                  problem:
+                    origins:
+                    - id: FPK
+                    terminals:
+                    - id: FOO
+                    - id: FLH
+                    - id: FAF
+                    - id: FGI
+                    - id: FXS
+                    - id: PAT
+                    - id: ACO
+                    links:
+                    - from: FPK
+                      to: FOO
+                      minutes: 180
+                    - from: FPK
+                      to: FLH
+                      minutes: 300
+                    - from: FPK
+                      to: FAF
+                      minutes: 240
+                    - from: FOO
+                      to: FGI
+                      minutes: 1440
+                    - from: FOO
+                      to: ACO
+                      minutes: 420
+                    - from: FLH
+                      to: FGI
+                      minutes: 1680
+                    - from: FAF
+                      to: FXS
+                      minutes: 1500
+                    - from: FAF
+                      to: PAT
+                      minutes: 420
+                    - from: FGI
+                      to: FPK
+                      minutes: 1020
+                    - from: FXS
+                      to: FPK
+                      minutes: 900
+                    - from: PAT
+                      to: FPK
+                      minutes: 60
+                    - from: ACO
+                      to: FPK
+                      minutes: 60
+                    flows:
+                    - id: FOO-FGI
+                      type: EXP
+                      load_at: FOO
+                      unload_at: FGI
+                      trains: 8
+                      load_minutes: 240
+                      unload_minutes: 180
+                    - id: FLH-FGI
+                      type: EXP
+                      load_at: FLH
+                      unload_at: FGI
+                      trains: 3
+                      load_minutes: 240
+                      unload_minutes: 180
+                    - id: FAF-FXS
+                      type: EXP
+                      load_at: FAF
+                      unload_at: FXS
+                      trains: 3
+                      load_minutes: 300
+                      unload_minutes: 180
+                    - id: FAF-PAT
+                      type: PAT
+                      load_at: FAF
+                      unload_at: PAT
+                      trains: 1
+                      load_minutes: 300
+                      unload_minutes: 180
+                    - id: FOO-ACO
+                      type: ACO
+                      load_at: FOO
+                      unload_at: ACO
+                      trains: 1
+                      load_minutes: 120
+                      unload_minutes: 180
+                    trains:
+                    - id: T1
+                      type: EXP
+                      origin: FPK
+                      available: 0
+                    - id: T2
+                      type: EXP
+                      origin: FPK
+                      available: 0
+                    - id: T3
+                      type: EXP
+                      origin: FPK
+                      available: 60
+                    - id: T4
+                      type: ACO
+                      origin: FPK
+                      available: 60
+                    - id: T5
+                      type: EXP
+                      origin: FPK
+                      available: 180
+                    - id: T6
+                      type: EXP
+                      origin: FPK
+                      available: 240
+                    - id: T7
+                      type: EXP
+                      origin: FPK
+                      available: 300
+                    - id: T8
+                      type: EXP
+                      origin: FPK
+                      available: 540
+                    - id: T9
+                      type: EXP
+                      origin: FPK
+                      available: 600
+                    - id: T10
+                      type: EXP
+                      origin: FPK
+                      available: 660
+                    - id: T11
+                      type: EXP
+                      origin: FPK
+                      available: 720
+                    - id: T12
+                      type: PAT
+                      origin: FPK
+                      available: 720
+                    - id: T13
+                      type: EXP
+                      origin: FPK
+                      available: 780
+                    - id: T14
+                      type: EXP
+                      origin: FPK
+                      available: 840
+                    - id: T15
+                      type: EXP
+                      origin: FPK
+                      available: 900
+                    - id: T16
+                      type: EXP
+                      origin: FPK
+                      available: 960
+                    queue_order: free
+              timetable:
+                value:
+                  kind: timetable
+                  label: Seven general-cargo trains share the Arará yard
+                  problem:
+                    resources:
+                    - id: FAR
+                      capacity: 1
+                    - id: FDM
+                      capacity: null
+                    - id: FBB
+                      capacity: null
+                    - id: FBO
+                      capacity: null
+                    - id: IEF
+                      capacity: null
+                    - id: FDT
+                      capacity: null
+                    trains:
+                    - id: KCR
+                      earliest_start: 0
+                      steps:
+                      - resource: FDM
+                        minutes: 120
+                      - minutes: 1080
+                      - resource: FBB
+                        minutes: 120
+                      - minutes: 720
+                      - resource: FAR
+                        minutes: 210
+                    - id: RER
+                      earliest_start: 0
+                      steps:
+                      - resource: FBO
+                        minutes: 120
+                      - minutes: 1800
+                      - resource: FAR
+                        minutes: 180
+                    - id: KPR
+                      earliest_start: 0
+                      steps:
+                      - resource: IEF
+                        minutes: 120
+                      - minutes: 1080
+                      - resource: FBB
+                        minutes: 120
+                      - minutes: 720
+                      - resource: FAR
+                        minutes: 210
+                    - id: KOR
+                      earliest_start: 0
+                      steps:
+                      - resource: FDT
+                        minutes: 120
+                      - minutes: 1800
+                      - resource: FAR
+                        minutes: 210
+                    - id: KRC
+                      earliest_start: 1440
+                      steps:
+                      - resource: FAR
+                        minutes: 210
+                      - minutes: 1620
+                      - resource: FDM
+                        minutes: 120
+                    - id: KRE
+                      earliest_start: 1440
+                      steps:
+                      - resource: FAR
+                        minutes: 210
+                      - minutes: 1800
+                      - resource: FDM
+                        minutes: 120
+                      - minutes: 360
+                      - resource: FBO
+                        minutes: 120
+                    - id: RRE
+                      earliest_start: 1440
+                      steps:
+                      - resource: FAR
+                        minutes: 210
+                      - minutes: 1440
+                      - resource: FDM
+                        minutes: 120
+                      - minutes: 360
+                      - resource: FBO
+                        minutes: 120
+                    objective: total_completion
               locomotive_rotation:
                 value:
                   kind: locomotive_rotation
@@ -1254,304 +1984,121 @@ paths:
                     - from: FBA
                       to: FBB
                       minutes: 510
-              timetable:
+              demand_routing:
                 value:
-                  kind: timetable
-                  label: Seven general-cargo trains share the Arará yard
+                  kind: demand_routing
+                  label: Seven orders on a made-up corridor with one branch
                   problem:
-                    resources:
-                    - id: FAR
-                      capacity: 1
-                    - id: FDM
-                      capacity: null
-                    - id: FBB
-                      capacity: null
-                    - id: FBO
-                      capacity: null
-                    - id: IEF
-                      capacity: null
-                    - id: FDT
-                      capacity: null
+                    yards:
+                    - id: Mill
+                      connection_minutes: 60
+                    - id: Junction
+                      connection_minutes: 120
+                    - id: Quarry
+                      connection_minutes: 60
+                    - id: Port
+                      connection_minutes: 90
                     trains:
-                    - id: KCR
-                      earliest_start: 0
-                      steps:
-                      - resource: FDM
-                        minutes: 120
-                      - minutes: 1080
-                      - resource: FBB
-                        minutes: 120
-                      - minutes: 720
-                      - resource: FAR
-                        minutes: 210
-                    - id: RER
-                      earliest_start: 0
-                      steps:
-                      - resource: FBO
-                        minutes: 120
-                      - minutes: 1800
-                      - resource: FAR
-                        minutes: 180
-                    - id: KPR
-                      earliest_start: 0
-                      steps:
-                      - resource: IEF
-                        minutes: 120
-                      - minutes: 1080
-                      - resource: FBB
-                        minutes: 120
-                      - minutes: 720
-                      - resource: FAR
-                        minutes: 210
-                    - id: KOR
-                      earliest_start: 0
-                      steps:
-                      - resource: FDT
-                        minutes: 120
-                      - minutes: 1800
-                      - resource: FAR
-                        minutes: 210
-                    - id: KRC
-                      earliest_start: 1440
-                      steps:
-                      - resource: FAR
-                        minutes: 210
-                      - minutes: 1620
-                      - resource: FDM
-                        minutes: 120
-                    - id: KRE
-                      earliest_start: 1440
-                      steps:
-                      - resource: FAR
-                        minutes: 210
-                      - minutes: 1800
-                      - resource: FDM
-                        minutes: 120
-                      - minutes: 360
-                      - resource: FBO
-                        minutes: 120
-                    - id: RRE
-                      earliest_start: 1440
-                      steps:
-                      - resource: FAR
-                        minutes: 210
-                      - minutes: 1440
-                      - resource: FDM
-                        minutes: 120
-                      - minutes: 360
-                      - resource: FBO
-                        minutes: 120
-                    objective: total_completion
-              unit_trains:
-                value:
-                  kind: unit_trains
-                  label: Sixteen MRS ore trains, free queue order
-                  problem:
-                    origins:
-                    - id: FPK
-                    terminals:
-                    - id: FOO
-                    - id: FLH
-                    - id: FAF
-                    - id: FGI
-                    - id: FXS
-                    - id: PAT
-                    - id: ACO
-                    links:
-                    - from: FPK
-                      to: FOO
-                      minutes: 180
-                    - from: FPK
-                      to: FLH
-                      minutes: 300
-                    - from: FPK
-                      to: FAF
-                      minutes: 240
-                    - from: FOO
-                      to: FGI
-                      minutes: 1440
-                    - from: FOO
-                      to: ACO
-                      minutes: 420
-                    - from: FLH
-                      to: FGI
-                      minutes: 1680
-                    - from: FAF
-                      to: FXS
-                      minutes: 1500
-                    - from: FAF
-                      to: PAT
-                      minutes: 420
-                    - from: FGI
-                      to: FPK
-                      minutes: 1020
-                    - from: FXS
-                      to: FPK
-                      minutes: 900
-                    - from: PAT
-                      to: FPK
-                      minutes: 60
-                    - from: ACO
-                      to: FPK
-                      minutes: 60
-                    flows:
-                    - id: FOO-FGI
-                      type: EXP
-                      load_at: FOO
-                      unload_at: FGI
-                      trains: 8
-                      load_minutes: 240
-                      unload_minutes: 180
-                    - id: FLH-FGI
-                      type: EXP
-                      load_at: FLH
-                      unload_at: FGI
-                      trains: 3
-                      load_minutes: 240
-                      unload_minutes: 180
-                    - id: FAF-FXS
-                      type: EXP
-                      load_at: FAF
-                      unload_at: FXS
-                      trains: 3
-                      load_minutes: 300
-                      unload_minutes: 180
-                    - id: FAF-PAT
-                      type: PAT
-                      load_at: FAF
-                      unload_at: PAT
-                      trains: 1
-                      load_minutes: 300
-                      unload_minutes: 180
-                    - id: FOO-ACO
-                      type: ACO
-                      load_at: FOO
-                      unload_at: ACO
-                      trains: 1
-                      load_minutes: 120
-                      unload_minutes: 180
-                    trains:
-                    - id: T1
-                      type: EXP
-                      origin: FPK
-                      available: 0
-                    - id: T2
-                      type: EXP
-                      origin: FPK
-                      available: 0
-                    - id: T3
-                      type: EXP
-                      origin: FPK
-                      available: 60
-                    - id: T4
-                      type: ACO
-                      origin: FPK
-                      available: 60
-                    - id: T5
-                      type: EXP
-                      origin: FPK
-                      available: 180
-                    - id: T6
-                      type: EXP
-                      origin: FPK
-                      available: 240
-                    - id: T7
-                      type: EXP
-                      origin: FPK
-                      available: 300
-                    - id: T8
-                      type: EXP
-                      origin: FPK
-                      available: 540
-                    - id: T9
-                      type: EXP
-                      origin: FPK
-                      available: 600
-                    - id: T10
-                      type: EXP
-                      origin: FPK
-                      available: 660
-                    - id: T11
-                      type: EXP
-                      origin: FPK
-                      available: 720
-                    - id: T12
-                      type: PAT
-                      origin: FPK
-                      available: 720
-                    - id: T13
-                      type: EXP
-                      origin: FPK
-                      available: 780
-                    - id: T14
-                      type: EXP
-                      origin: FPK
-                      available: 840
-                    - id: T15
-                      type: EXP
-                      origin: FPK
-                      available: 900
-                    - id: T16
-                      type: EXP
-                      origin: FPK
-                      available: 960
-                    queue_order: free
-              wagon_allocation:
-                value:
-                  kind: wagon_allocation
-                  label: Pig iron from Sarzedo Novo, 7 days
-                  problem:
-                    days: 7
-                    pools:
-                    - id: gondolas
-                      arrivals:
-                      - 30
-                      - 30
-                      - 30
-                      - 30
-                      - 30
-                      - 0
-                      - 0
-                      max_stock: 0
-                    clients:
-                    - id: X
-                      pool: gondolas
-                      margin: 11
-                      demand_tonnes: 7500
+                    - id: K1
+                      max_wagons: 30
+                      max_tonnes: 2400
+                      stops:
+                      - yard: Mill
+                        departure: 360
+                      - yard: Junction
+                        arrival: 600
+                        departure: 660
+                      - yard: Port
+                        arrival: 960
+                    - id: K2
+                      max_wagons: 30
+                      max_tonnes: 2400
+                      stops:
+                      - yard: Port
+                        departure: 480
+                      - yard: Junction
+                        arrival: 780
+                        departure: 840
+                        max_tonnes: 1500
+                      - yard: Mill
+                        arrival: 1080
+                    - id: K3
+                      max_wagons: 30
+                      max_tonnes: 2400
+                      stops:
+                      - yard: Mill
+                        departure: 840
+                      - yard: Junction
+                        arrival: 1080
+                        departure: 1140
+                      - yard: Port
+                        arrival: 1440
+                    - id: B1
+                      max_wagons: 20
+                      stops:
+                      - yard: Quarry
+                        departure: 300
+                      - yard: Junction
+                        arrival: 480
+                    - id: B2
+                      max_wagons: 20
+                      stops:
+                      - yard: Junction
+                        departure: 960
+                      - yard: Quarry
+                        arrival: 1140
+                    orders:
+                    - id: steel
+                      from: Mill
+                      to: Port
+                      wagons: 24
+                      tonnes_per_wagon: 100
+                      ready: 300
+                      value: 900
+                    - id: boxes
+                      from: Mill
+                      to: Port
+                      wagons: 16
+                      tonnes_per_wagon: 50
+                      ready: 240
+                      due: 1000
+                      value: 700
+                    - id: stone
+                      from: Quarry
+                      to: Port
+                      wagons: 20
+                      tonnes_per_wagon: 90
+                      ready: 120
+                      value: 400
+                    - id: scrap
+                      from: Port
+                      to: Mill
+                      wagons: 22
                       tonnes_per_wagon: 75
-                      cycle_days: 5
-                      min_lot: 10
-                      max_per_day: 22
-                      contract:
-                        wagons: 20
-                        every_days: 3
-                    - id: Y
-                      pool: gondolas
-                      margin: 10
-                      demand_tonnes: 7500
-                      tonnes_per_wagon: 75
-                      cycle_days: 5
-                      min_lot: 10
-                      max_per_day: 44
-                    - id: Z
-                      pool: gondolas
-                      margin: 6
-                      demand_tonnes: 3040
-                      tonnes_per_wagon: 76
-                      cycle_days: 6
-                      min_lot: 10
-                      max_per_day: 12
-                      contract:
-                        wagons: 10
-                        every_days: 3
-                    limits:
-                    - id: Sarzedo Novo
-                      clients:
-                      - X
-                      - Y
-                      - Z
-                      max_wagons_per_day: 44
-                    objective: margin_rate
+                      ready: 420
+                      value: 500
+                    - id: fuel
+                      from: Port
+                      to: Quarry
+                      wagons: 3
+                      tonnes_per_wagon: 80
+                      ready: 360
+                      value: 800
+                    - id: lime
+                      from: Quarry
+                      to: Mill
+                      wagons: 6
+                      tonnes_per_wagon: 80
+                      ready: 240
+                      due: 900
+                      value: 600
+                    - id: sand
+                      from: Quarry
+                      to: Port
+                      wagons: 5
+                      tonnes_per_wagon: 90
+                      ready: 600
+                      value: 300
   /v1/jobs/{id}/variants:
     post:
       operationId: vary
@@ -1594,12 +2141,16 @@ paths:
           $ref: '#/components/responses/Error409'
         '413':
           $ref: '#/components/responses/Error413'
+        '414':
+          $ref: '#/components/responses/Error414'
         '415':
           $ref: '#/components/responses/Error415'
         '422':
           $ref: '#/components/responses/Error422'
         '429':
           $ref: '#/components/responses/Error429'
+        '431':
+          $ref: '#/components/responses/Error431'
         '503':
           $ref: '#/components/responses/Error503'
       requestBody:
@@ -1617,6 +2168,67 @@ paths:
                     value: With more time
                   options:
                     time_limit: 60
+  /v1/jobs/{id}/follow-on:
+    post:
+      operationId: followOn
+      summary: Submit a request whose trains are this timetable's
+      tags:
+      - What if
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+        required: true
+      - in: header
+        name: Idempotency-Key
+        description: A repeat gives the same job; the same key with another body gives 409
+        schema:
+          type: string
+          maxLength: 255
+      responses:
+        '202':
+          description: Stored and queued
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+          headers:
+            Location:
+              description: Where to poll
+              schema:
+                type: string
+        '400':
+          $ref: '#/components/responses/Error400'
+        '401':
+          $ref: '#/components/responses/Error401'
+        '403':
+          $ref: '#/components/responses/Error403'
+        '404':
+          $ref: '#/components/responses/Error404'
+        '409':
+          $ref: '#/components/responses/Error409'
+        '413':
+          $ref: '#/components/responses/Error413'
+        '414':
+          $ref: '#/components/responses/Error414'
+        '415':
+          $ref: '#/components/responses/Error415'
+        '422':
+          $ref: '#/components/responses/Error422'
+        '429':
+          $ref: '#/components/responses/Error429'
+        '431':
+          $ref: '#/components/responses/Error431'
+        '503':
+          $ref: '#/components/responses/Error503'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/FollowOn'
+            examples: {}
   /v1/jobs/{id}/report:
     get:
       operationId: report
@@ -1644,8 +2256,12 @@ paths:
           $ref: '#/components/responses/Error404'
         '409':
           $ref: '#/components/responses/Error409'
+        '414':
+          $ref: '#/components/responses/Error414'
         '429':
           $ref: '#/components/responses/Error429'
+        '431':
+          $ref: '#/components/responses/Error431'
         '503':
           $ref: '#/components/responses/Error503'
   /v1/jobs/{id}/plan.csv:
@@ -1675,8 +2291,12 @@ paths:
           $ref: '#/components/responses/Error404'
         '409':
           $ref: '#/components/responses/Error409'
+        '414':
+          $ref: '#/components/responses/Error414'
         '429':
           $ref: '#/components/responses/Error429'
+        '431':
+          $ref: '#/components/responses/Error431'
         '503':
           $ref: '#/components/responses/Error503'
   /v1/jobs/{id}/plan.xlsx:
@@ -1706,8 +2326,12 @@ paths:
           $ref: '#/components/responses/Error404'
         '409':
           $ref: '#/components/responses/Error409'
+        '414':
+          $ref: '#/components/responses/Error414'
         '429':
           $ref: '#/components/responses/Error429'
+        '431':
+          $ref: '#/components/responses/Error431'
         '503':
           $ref: '#/components/responses/Error503'
   /v1/jobs/{id}/model.lp:
@@ -1737,8 +2361,12 @@ paths:
           $ref: '#/components/responses/Error404'
         '409':
           $ref: '#/components/responses/Error409'
+        '414':
+          $ref: '#/components/responses/Error414'
         '429':
           $ref: '#/components/responses/Error429'
+        '431':
+          $ref: '#/components/responses/Error431'
         '503':
           $ref: '#/components/responses/Error503'
   /v1/jobs/{id}/model.mps:
@@ -1768,8 +2396,12 @@ paths:
           $ref: '#/components/responses/Error404'
         '409':
           $ref: '#/components/responses/Error409'
+        '414':
+          $ref: '#/components/responses/Error414'
         '429':
           $ref: '#/components/responses/Error429'
+        '431':
+          $ref: '#/components/responses/Error431'
         '503':
           $ref: '#/components/responses/Error503'
   /v1/jobs/{id}/log:
@@ -1797,8 +2429,12 @@ paths:
           $ref: '#/components/responses/Error403'
         '404':
           $ref: '#/components/responses/Error404'
+        '414':
+          $ref: '#/components/responses/Error414'
         '429':
           $ref: '#/components/responses/Error429'
+        '431':
+          $ref: '#/components/responses/Error431'
         '503':
           $ref: '#/components/responses/Error503'
   /v1/jobs/{id}/request:
@@ -1828,8 +2464,12 @@ paths:
           $ref: '#/components/responses/Error403'
         '404':
           $ref: '#/components/responses/Error404'
+        '414':
+          $ref: '#/components/responses/Error414'
         '429':
           $ref: '#/components/responses/Error429'
+        '431':
+          $ref: '#/components/responses/Error431'
         '503':
           $ref: '#/components/responses/Error503'
   /healthz:
@@ -1848,6 +2488,10 @@ paths:
                 $ref: '#/components/schemas/Health'
         '400':
           $ref: '#/components/responses/Error400'
+        '414':
+          $ref: '#/components/responses/Error414'
+        '431':
+          $ref: '#/components/responses/Error431'
       security: []
   /readyz:
     get:
@@ -1865,6 +2509,10 @@ paths:
                 $ref: '#/components/schemas/Health'
         '400':
           $ref: '#/components/responses/Error400'
+        '414':
+          $ref: '#/components/responses/Error414'
+        '431':
+          $ref: '#/components/responses/Error431'
         '503':
           $ref: '#/components/responses/Error503'
       security: []
@@ -1886,8 +2534,12 @@ paths:
           $ref: '#/components/responses/Error401'
         '403':
           $ref: '#/components/responses/Error403'
+        '414':
+          $ref: '#/components/responses/Error414'
         '429':
           $ref: '#/components/responses/Error429'
+        '431':
+          $ref: '#/components/responses/Error431'
   /openapi.yaml:
     get:
       operationId: specification
@@ -1906,8 +2558,12 @@ paths:
           $ref: '#/components/responses/Error401'
         '403':
           $ref: '#/components/responses/Error403'
+        '414':
+          $ref: '#/components/responses/Error414'
         '429':
           $ref: '#/components/responses/Error429'
+        '431':
+          $ref: '#/components/responses/Error431'
   /docs:
     get:
       operationId: docs
@@ -1926,8 +2582,12 @@ paths:
           $ref: '#/components/responses/Error401'
         '403':
           $ref: '#/components/responses/Error403'
+        '414':
+          $ref: '#/components/responses/Error414'
         '429':
           $ref: '#/components/responses/Error429'
+        '431':
+          $ref: '#/components/responses/Error431'
   /:
     get:
       operationId: jobsPage
@@ -1956,11 +2616,12 @@ paths:
           nullable: true
           type: string
           enum:
-          - demand_routing
-          - locomotive_rotation
-          - timetable
-          - unit_trains
           - wagon_allocation
+          - empty_distribution
+          - unit_trains
+          - timetable
+          - locomotive_rotation
+          - demand_routing
           - null
         required: false
       - in: query
@@ -2000,10 +2661,14 @@ paths:
           $ref: '#/components/responses/Error401'
         '403':
           $ref: '#/components/responses/Error403'
+        '414':
+          $ref: '#/components/responses/Error414'
         '422':
           $ref: '#/components/responses/Error422'
         '429':
           $ref: '#/components/responses/Error429'
+        '431':
+          $ref: '#/components/responses/Error431'
         '503':
           $ref: '#/components/responses/Error503'
 openapi: 3.0.3
@@ -2046,6 +2711,1492 @@ components:
           type: integer
           minimum: 0
           maximum: 2000000000
+      additionalProperties: false
+    Pool:
+      type: object
+      properties:
+        id:
+          description: Wagons of one type at one origin
+          type: string
+          minLength: 1
+          maxLength: 200
+        arrivals:
+          type: array
+          description: Wagons that newly join, one number a day
+          items:
+            type: integer
+            minimum: 0
+            maximum: 1000000
+          maxItems: 732
+        max_stock:
+          description: The most that stay overnight; the rest leave for good
+          nullable: true
+          type: integer
+          minimum: 0
+          maximum: 1000000
+      required:
+      - arrivals
+      - id
+      additionalProperties: false
+    Contract:
+      type: object
+      properties:
+        wagons:
+          description: The least to load in every run of that many days
+          type: integer
+          minimum: 0
+          maximum: 1000000
+        every_days:
+          type: integer
+          minimum: 1
+          maximum: 1000000
+      required:
+      - every_days
+      - wagons
+      additionalProperties: false
+    Client:
+      type: object
+      properties:
+        id:
+          type: string
+          minLength: 1
+          maxLength: 200
+        pool:
+          description: The pool that it loads from
+          type: string
+          minLength: 1
+          maxLength: 200
+        margin:
+          description: Money a wagon-hour; may be negative
+          type: number
+          minimum: -1000000000
+          maximum: 1000000000
+        tonnes_per_wagon:
+          type: number
+          minimum: 0.001
+          maximum: 100000
+        cycle_days:
+          description: A wagon loaded on day d can be loaded again on d + cycle_days
+          type: integer
+          minimum: 1
+          maximum: 1000000
+        demand_tonnes:
+          description: The most to carry over the horizon
+          type: number
+          minimum: 0
+          maximum: 1000000000
+        min_tonnes:
+          default: 0
+          description: The least to carry over the horizon
+          type: number
+          minimum: 0
+          maximum: 1000000000
+        min_lot:
+          default: 1
+          description: A day's load is 0 or at least this
+          type: integer
+          minimum: 0
+          maximum: 1000000
+        max_per_day:
+          description: The most wagons that it can load in a day
+          nullable: true
+          type: integer
+          minimum: 0
+          maximum: 1000000
+        contract:
+          anyOf:
+          - $ref: '#/components/schemas/Contract'
+          - type: object
+            nullable: true
+      required:
+      - cycle_days
+      - demand_tonnes
+      - id
+      - margin
+      - pool
+      - tonnes_per_wagon
+      additionalProperties: false
+    Limit:
+      type: object
+      properties:
+        id:
+          description: A terminal or a train that clients share
+          type: string
+          minLength: 1
+          maxLength: 200
+        clients:
+          type: array
+          items:
+            type: string
+            minLength: 1
+            maxLength: 200
+          maxItems: 2000
+        max_wagons_per_day:
+          nullable: true
+          type: integer
+          minimum: 0
+          maximum: 1000000
+        max_tonnes_per_day:
+          nullable: true
+          type: number
+          minimum: 0
+          maximum: 1000000000
+      required:
+      - clients
+      - id
+      additionalProperties: false
+    AllocationProblem:
+      type: object
+      properties:
+        days:
+          description: The horizon. Days count from 1
+          type: integer
+          minimum: 1
+          maximum: 732
+        pools:
+          type: array
+          items:
+            $ref: '#/components/schemas/Pool'
+          maxItems: 500
+        clients:
+          type: array
+          items:
+            $ref: '#/components/schemas/Client'
+          maxItems: 2000
+        limits:
+          type: array
+          items:
+            $ref: '#/components/schemas/Limit'
+          maxItems: 2000
+        objective:
+          default: margin_rate
+          description: Maximise Σ margin × wagons, or for `total_margin` Σ margin × wagons × 24 × cycle
+            days
+          type: string
+          enum:
+          - margin_rate
+          - total_margin
+      required:
+      - clients
+      - days
+      - pools
+      additionalProperties: false
+    Load:
+      type: object
+      properties:
+        client:
+          type: string
+          minLength: 1
+          maxLength: 200
+        day:
+          type: integer
+          minimum: 1
+          maximum: 1000000
+        wagons:
+          type: integer
+          minimum: 0
+          maximum: 1000000000
+        tonnes:
+          readOnly: true
+          type: number
+      required:
+      - client
+      - day
+      - wagons
+      additionalProperties: false
+    AllocationPlan:
+      type: object
+      properties:
+        loads:
+          type: array
+          description: A client and day that are left out load nothing
+          items:
+            $ref: '#/components/schemas/Load'
+          maxItems: 100000
+      required:
+      - loads
+      additionalProperties: false
+    WagonAllocationRequest:
+      type: object
+      properties:
+        kind:
+          description: 'Too few wagons for all clients: how many does each load on each day?'
+          type: string
+          enum:
+          - wagon_allocation
+        label:
+          description: Free text, to find the job by
+          nullable: true
+          type: string
+          maxLength: 500
+        start:
+          description: The instant that minutes count from, with its UTC offset
+          nullable: true
+          type: string
+          format: date-time
+        options:
+          $ref: '#/components/schemas/Options'
+        problem:
+          $ref: '#/components/schemas/AllocationProblem'
+        start_plan:
+          description: A plan to start from. One that breaks a rule serves as a hint
+          anyOf:
+          - $ref: '#/components/schemas/AllocationPlan'
+          - type: object
+            nullable: true
+      required:
+      - kind
+      - problem
+      additionalProperties: false
+    EmptiesOrigin:
+      type: object
+      properties:
+        id:
+          description: Where empty lots are made up into trains
+          type: string
+          minLength: 1
+          maxLength: 200
+        lots:
+          description: The most lots that it can send
+          type: integer
+          minimum: 0
+          maximum: 1000000
+        train_sizes:
+          type: array
+          description: The lengths that its trains may have, in lots
+          items:
+            type: integer
+            minimum: 1
+            maximum: 50
+          maxItems: 50
+        departures:
+          type: array
+          description: One train each at most
+          items:
+            type: number
+            minimum: -100000000
+            maximum: 100000000
+          maxItems: 20000
+        use_every_departure:
+          default: false
+          description: A train must leave at each departure
+          type: boolean
+      required:
+      - departures
+      - id
+      - lots
+      - train_sizes
+      additionalProperties: false
+    EmptiesYard:
+      type: object
+      properties:
+        id:
+          description: Where a train may split for several mines
+          type: string
+          minLength: 1
+          maxLength: 200
+        max_lots_per_train:
+          description: The longest train that it takes
+          nullable: true
+          type: integer
+          minimum: 0
+          maximum: 1000000
+      required:
+      - id
+      additionalProperties: false
+    Slowdown:
+      type: object
+      properties:
+        from:
+          description: Its first instant
+          type: number
+          minimum: -100000000
+          maximum: 100000000
+        to:
+          description: The first instant after it
+          type: number
+          minimum: -100000000
+          maximum: 100000000
+        factor:
+          description: Multiplies the loading time of deliveries that arrive in the window
+          type: number
+          minimum: 0
+          maximum: 1000
+          exclusiveMinimum: true
+      required:
+      - factor
+      - from
+      - to
+      additionalProperties: false
+    Mine:
+      type: object
+      properties:
+        id:
+          description: A loading point
+          type: string
+          minLength: 1
+          maxLength: 200
+        lots:
+          description: The lots that it must get, exactly
+          type: integer
+          minimum: 0
+          maximum: 1000000
+        minutes_per_lot:
+          description: The time to position and load one lot
+          type: number
+          minimum: 0
+          maximum: 1000000
+        max_lots_per_train:
+          description: The most lots that one train may leave here
+          nullable: true
+          type: integer
+          minimum: 0
+          maximum: 1000000
+        busy_until:
+          default: 0
+          description: When it finishes yesterday's work
+          type: number
+          minimum: -100000000
+          maximum: 100000000
+        slowdowns:
+          type: array
+          description: Where they overlap, the largest holds
+          items:
+            $ref: '#/components/schemas/Slowdown'
+          maxItems: 500
+      required:
+      - id
+      - lots
+      - minutes_per_lot
+      additionalProperties: false
+    EmptiesLink:
+      type: object
+      properties:
+        from:
+          description: An origin or a yard
+          type: string
+          minLength: 1
+          maxLength: 200
+        to:
+          description: A mine; from an origin, a yard too
+          type: string
+          minLength: 1
+          maxLength: 200
+        minutes:
+          description: Running time; from a yard, shunting included
+          type: number
+          minimum: 0
+          maximum: 1000000
+      required:
+      - from
+      - minutes
+      - to
+      additionalProperties: false
+    BranchClosure:
+      type: object
+      properties:
+        from:
+          description: Its first instant
+          type: number
+          minimum: -100000000
+          maximum: 100000000
+        to:
+          description: The first instant after it
+          type: number
+          minimum: -100000000
+          maximum: 100000000
+        mines:
+          type: array
+          description: The mines behind the shut branch
+          items:
+            type: string
+            minLength: 1
+            maxLength: 200
+          maxItems: 500
+        gate_minutes:
+          type: object
+          description: Minutes from each origin to the branch's entrance; other origins are unaffected
+          additionalProperties:
+            type: number
+            minimum: 0
+            maximum: 1000000
+      required:
+      - from
+      - gate_minutes
+      - mines
+      - to
+      additionalProperties: false
+    DistributionProblem:
+      type: object
+      properties:
+        origins:
+          type: array
+          description: Where trains leave from
+          items:
+            $ref: '#/components/schemas/EmptiesOrigin'
+          maxItems: 100
+        yards:
+          type: array
+          description: Where trains split
+          items:
+            $ref: '#/components/schemas/EmptiesYard'
+          maxItems: 200
+        mines:
+          type: array
+          description: Where lots are loaded
+          items:
+            $ref: '#/components/schemas/Mine'
+          maxItems: 500
+        links:
+          type: array
+          description: Origin to mine, origin to yard, yard to mine
+          items:
+            $ref: '#/components/schemas/EmptiesLink'
+          maxItems: 10000
+        closures:
+          type: array
+          description: Shut branches
+          items:
+            $ref: '#/components/schemas/BranchClosure'
+          maxItems: 500
+        objective:
+          default: travel_then_waiting
+          description: Least travel and then least waiting; their sum; or least travel alone
+          type: string
+          enum:
+          - travel_then_waiting
+          - total_time
+          - travel
+      required:
+      - links
+      - mines
+      - origins
+      additionalProperties: false
+    Delivery:
+      type: object
+      properties:
+        mine:
+          description: Where the lots go
+          type: string
+          minLength: 1
+          maxLength: 200
+        lots:
+          description: The train's lots for that mine
+          type: integer
+          minimum: 0
+          maximum: 1000000
+        arrival:
+          readOnly: true
+          description: At the mine, after any closure
+          type: number
+        arrival_at:
+          readOnly: true
+          description: '`arrival` by the clock'
+          type: string
+          format: date-time
+        start:
+          readOnly: true
+          description: Loading starts
+          type: number
+        start_at:
+          readOnly: true
+          description: '`start` by the clock'
+          type: string
+          format: date-time
+        end:
+          readOnly: true
+          description: Loading ends
+          type: number
+        end_at:
+          readOnly: true
+          description: '`end` by the clock'
+          type: string
+          format: date-time
+        held:
+          readOnly: true
+          description: Minutes at the gates of shut branches
+          type: number
+        queued:
+          readOnly: true
+          description: Minutes from arrival to start
+          type: number
+      required:
+      - lots
+      - mine
+      additionalProperties: false
+    EmptiesTrain:
+      type: object
+      properties:
+        origin:
+          description: Where it leaves from
+          type: string
+          minLength: 1
+          maxLength: 200
+        departure:
+          description: One of its origin's departures
+          type: number
+          minimum: -100000000
+          maximum: 100000000
+        departure_at:
+          readOnly: true
+          description: '`departure` by the clock'
+          type: string
+          format: date-time
+        via:
+          description: The yard where it splits; null when direct
+          nullable: true
+          type: string
+          minLength: 1
+          maxLength: 200
+        deliveries:
+          type: array
+          description: One for each mine that it serves
+          items:
+            $ref: '#/components/schemas/Delivery'
+          maxItems: 500
+      required:
+      - deliveries
+      - departure
+      - origin
+      additionalProperties: false
+    LinkLots:
+      type: object
+      properties:
+        from:
+          description: An origin or a yard
+          type: string
+        to:
+          description: A yard or a mine
+          type: string
+        lots:
+          description: Over the whole plan
+          type: integer
+          minimum: 0
+          maximum: 1000000
+      required:
+      - from
+      - lots
+      - to
+      additionalProperties: false
+    DistributionPlan:
+      type: object
+      properties:
+        trains:
+          type: array
+          description: In order of departure
+          items:
+            $ref: '#/components/schemas/EmptiesTrain'
+          maxItems: 40000
+        links:
+          type: array
+          readOnly: true
+          description: 'The daily distribution: each link in use'
+          items:
+            $ref: '#/components/schemas/LinkLots'
+      required:
+      - trains
+      additionalProperties: false
+    EmptyDistributionRequest:
+      type: object
+      properties:
+        kind:
+          description: 'Trains of empty lots to the mines: which leave when, and for where?'
+          type: string
+          enum:
+          - empty_distribution
+        label:
+          description: Free text, to find the job by
+          nullable: true
+          type: string
+          maxLength: 500
+        start:
+          description: The instant that minutes count from, with its UTC offset
+          nullable: true
+          type: string
+          format: date-time
+        options:
+          $ref: '#/components/schemas/Options'
+        problem:
+          $ref: '#/components/schemas/DistributionProblem'
+        start_plan:
+          description: A plan to start from. One that breaks a rule serves as a hint
+          anyOf:
+          - $ref: '#/components/schemas/DistributionPlan'
+          - type: object
+            nullable: true
+      required:
+      - kind
+      - problem
+      additionalProperties: false
+    OreOrigin:
+      type: object
+      properties:
+        id:
+          description: A yard that trains leave empty and come back to
+          type: string
+          minLength: 1
+          maxLength: 200
+      required:
+      - id
+      additionalProperties: false
+    Window:
+      type: object
+      properties:
+        from:
+          description: Its first instant
+          type: number
+          minimum: -100000000
+          maximum: 100000000
+        to:
+          description: The first instant after it
+          type: number
+          minimum: -100000000
+          maximum: 100000000
+      required:
+      - from
+      - to
+      additionalProperties: false
+    OreTerminal:
+      type: object
+      properties:
+        id:
+          description: A place where trains load, unload, or both
+          type: string
+          minLength: 1
+          maxLength: 200
+        berths:
+          default: 1
+          description: How many trains it serves at once
+          type: integer
+          minimum: 1
+          maximum: 1000
+        closures:
+          type: array
+          description: Windows in which no train may be in service
+          items:
+            $ref: '#/components/schemas/Window'
+          maxItems: 2000
+      required:
+      - id
+      additionalProperties: false
+    OreLink:
+      type: object
+      properties:
+        from:
+          description: An origin or a terminal
+          type: string
+          minLength: 1
+          maxLength: 200
+        to:
+          description: An origin or a terminal
+          type: string
+          minLength: 1
+          maxLength: 200
+        minutes:
+          description: The running time, in this direction only
+          type: number
+          minimum: 0
+          maximum: 1000000
+      required:
+      - from
+      - minutes
+      - to
+      additionalProperties: false
+    OreFlow:
+      type: object
+      properties:
+        id:
+          description: Ore to carry from one terminal to another
+          type: string
+          minLength: 1
+          maxLength: 200
+        type:
+          description: The type of train that can take it
+          type: string
+          minLength: 1
+          maxLength: 200
+        load_at:
+          description: The terminal where its trains load
+          type: string
+          minLength: 1
+          maxLength: 200
+        unload_at:
+          description: The terminal where they unload
+          type: string
+          minLength: 1
+          maxLength: 200
+        trains:
+          description: Exactly this many trains take it
+          type: integer
+          minimum: 0
+          maximum: 1000000
+        load_minutes:
+          description: How long a train holds a berth to load
+          type: number
+          minimum: 0
+          maximum: 1000000
+        unload_minutes:
+          description: How long a train holds a berth to unload
+          type: number
+          minimum: 0
+          maximum: 1000000
+      required:
+      - id
+      - load_at
+      - load_minutes
+      - trains
+      - type
+      - unload_at
+      - unload_minutes
+      additionalProperties: false
+    OreTrain:
+      type: object
+      properties:
+        id:
+          description: A train, which makes one loop at most
+          type: string
+          minLength: 1
+          maxLength: 200
+        type:
+          description: It takes only flows of this type
+          type: string
+          minLength: 1
+          maxLength: 200
+        origin:
+          description: Where its loop begins and ends
+          type: string
+          minLength: 1
+          maxLength: 200
+        available:
+          description: When it is at its origin
+          type: number
+          minimum: -100000000
+          maximum: 100000000
+        maintenance_minutes:
+          default: 0
+          description: Spent at the origin before it leaves
+          type: number
+          minimum: 0
+          maximum: 1000000
+        flow:
+          description: The flow that the planner has pinned it to
+          nullable: true
+          type: string
+          minLength: 1
+          maxLength: 200
+      required:
+      - available
+      - id
+      - origin
+      - type
+      additionalProperties: false
+    OreProblem:
+      type: object
+      properties:
+        origins:
+          type: array
+          items:
+            $ref: '#/components/schemas/OreOrigin'
+          maxItems: 200
+        terminals:
+          type: array
+          items:
+            $ref: '#/components/schemas/OreTerminal'
+          maxItems: 1000
+        links:
+          type: array
+          description: A train can take a flow only where all three legs are linked
+          items:
+            $ref: '#/components/schemas/OreLink'
+          maxItems: 50000
+        flows:
+          type: array
+          items:
+            $ref: '#/components/schemas/OreFlow'
+          maxItems: 1000
+        trains:
+          type: array
+          items:
+            $ref: '#/components/schemas/OreTrain'
+          maxItems: 5000
+        queue_order:
+          default: free
+          description: With `listed`, every terminal starts its trains in the order of `trains`
+          type: string
+          enum:
+          - free
+          - listed
+      required:
+      - flows
+      - links
+      - origins
+      - terminals
+      - trains
+      additionalProperties: false
+    OreDuty:
+      type: object
+      properties:
+        id:
+          description: The train
+          type: string
+          minLength: 1
+          maxLength: 200
+        flow:
+          description: Null when the train is spare, and then so are its times
+          nullable: true
+          type: string
+          minLength: 1
+          maxLength: 200
+        departure:
+          readOnly: true
+          description: It leaves its origin, after any maintenance
+          nullable: true
+          type: number
+        departure_at:
+          readOnly: true
+          description: '`departure` by the clock'
+          nullable: true
+          type: string
+          format: date-time
+        load_arrival:
+          readOnly: true
+          description: It reaches the loading terminal
+          nullable: true
+          type: number
+        load_arrival_at:
+          readOnly: true
+          description: '`load_arrival` by the clock'
+          nullable: true
+          type: string
+          format: date-time
+        load_start:
+          description: Loading begins. A start plan may omit it
+          nullable: true
+          type: number
+          minimum: -100000000
+          maximum: 1000000000
+        load_start_at:
+          readOnly: true
+          description: '`load_start` by the clock'
+          nullable: true
+          type: string
+          format: date-time
+        load_end:
+          readOnly: true
+          description: It leaves the loading terminal
+          nullable: true
+          type: number
+        load_end_at:
+          readOnly: true
+          description: '`load_end` by the clock'
+          nullable: true
+          type: string
+          format: date-time
+        load_queue:
+          readOnly: true
+          description: From its arrival to the start of loading
+          nullable: true
+          type: number
+        unload_arrival:
+          readOnly: true
+          description: It reaches the unloading terminal
+          nullable: true
+          type: number
+        unload_arrival_at:
+          readOnly: true
+          description: '`unload_arrival` by the clock'
+          nullable: true
+          type: string
+          format: date-time
+        unload_start:
+          description: Unloading begins. A start plan may omit it
+          nullable: true
+          type: number
+          minimum: -100000000
+          maximum: 1000000000
+        unload_start_at:
+          readOnly: true
+          description: '`unload_start` by the clock'
+          nullable: true
+          type: string
+          format: date-time
+        unload_end:
+          readOnly: true
+          description: It leaves the unloading terminal
+          nullable: true
+          type: number
+        unload_end_at:
+          readOnly: true
+          description: '`unload_end` by the clock'
+          nullable: true
+          type: string
+          format: date-time
+        unload_queue:
+          readOnly: true
+          description: From its arrival to the start of unloading
+          nullable: true
+          type: number
+        back_at_origin:
+          readOnly: true
+          description: Its loop ends
+          nullable: true
+          type: number
+        back_at_origin_at:
+          readOnly: true
+          description: '`back_at_origin` by the clock'
+          nullable: true
+          type: string
+          format: date-time
+        cycle_time:
+          readOnly: true
+          description: From `available` to `back_at_origin`
+          nullable: true
+          type: number
+      required:
+      - id
+      additionalProperties: false
+    OrePlan:
+      type: object
+      properties:
+        trains:
+          type: array
+          description: A train that is left out is spare
+          items:
+            $ref: '#/components/schemas/OreDuty'
+          maxItems: 5000
+      required:
+      - trains
+      additionalProperties: false
+    UnitTrainsRequest:
+      type: object
+      properties:
+        kind:
+          description: 'Ore trains run in a loop through two terminals: which flow does each take, and
+            when?'
+          type: string
+          enum:
+          - unit_trains
+        label:
+          description: Free text, to find the job by
+          nullable: true
+          type: string
+          maxLength: 500
+        start:
+          description: The instant that minutes count from, with its UTC offset
+          nullable: true
+          type: string
+          format: date-time
+        options:
+          $ref: '#/components/schemas/Options'
+        problem:
+          $ref: '#/components/schemas/OreProblem'
+        start_plan:
+          description: A plan to start from. One that breaks a rule serves as a hint
+          anyOf:
+          - $ref: '#/components/schemas/OrePlan'
+          - type: object
+            nullable: true
+      required:
+      - kind
+      - problem
+      additionalProperties: false
+    TimetableResource:
+      type: object
+      properties:
+        id:
+          description: A yard or a line section
+          type: string
+          minLength: 1
+          maxLength: 200
+        capacity:
+          default: 1
+          description: Trains that it holds at once; null for no limit
+          nullable: true
+          type: integer
+          minimum: 0
+          maximum: 1000000
+        headway:
+          default: 0
+          description: A track stays taken this long after a train
+          type: number
+          minimum: 0
+          maximum: 1000000
+        blocking:
+          default: false
+          description: Whether a train keeps its track until its next step starts
+          type: boolean
+        closures:
+          type: array
+          description: When no track may be taken
+          items:
+            $ref: '#/components/schemas/Window'
+          maxItems: 5000
+        km:
+          description: Its place on the line, for the diagram alone
+          nullable: true
+          type: number
+          minimum: -1000000000
+          maximum: 1000000000
+      required:
+      - id
+      additionalProperties: false
+    TimetableStep:
+      type: object
+      properties:
+        minutes:
+          description: How long it takes
+          type: number
+          minimum: 0
+          maximum: 1000000
+        resource:
+          description: None for running that competes for nothing
+          nullable: true
+          type: string
+          minLength: 1
+          maxLength: 200
+        earliest_start:
+          description: It starts no sooner
+          nullable: true
+          type: number
+          minimum: -100000000
+          maximum: 100000000
+        latest_start:
+          description: It starts no later; equal to `earliest_start` fixes it
+          nullable: true
+          type: number
+          minimum: -100000000
+          maximum: 100000000
+        max_wait:
+          description: The most between its end and the next step's start
+          nullable: true
+          type: number
+          minimum: 0
+          maximum: 1000000
+      required:
+      - minutes
+      additionalProperties: false
+    TimetableTrain:
+      type: object
+      properties:
+        id:
+          type: string
+          minLength: 1
+          maxLength: 200
+        steps:
+          type: array
+          description: In the order it takes them
+          items:
+            $ref: '#/components/schemas/TimetableStep'
+          minItems: 1
+          maxItems: 1000
+        earliest_start:
+          default: 0
+          description: Its first step starts no sooner
+          type: number
+          minimum: -100000000
+          maximum: 100000000
+        latest_start:
+          description: Its first step starts no later
+          nullable: true
+          type: number
+          minimum: -100000000
+          maximum: 100000000
+        weight:
+          default: 1
+          description: What a minute of this train counts for
+          type: number
+          minimum: 0
+          maximum: 1000000
+        due:
+          description: When it should end, for `tardiness`
+          nullable: true
+          type: number
+          minimum: -100000000
+          maximum: 100000000
+      required:
+      - id
+      - steps
+      additionalProperties: false
+    TimetableProblem:
+      type: object
+      properties:
+        resources:
+          type: array
+          items:
+            $ref: '#/components/schemas/TimetableResource'
+          maxItems: 5000
+        trains:
+          type: array
+          items:
+            $ref: '#/components/schemas/TimetableTrain'
+          maxItems: 20000
+        period:
+          description: 'The grid repeats after this: 1440 for a daily grid'
+          nullable: true
+          type: number
+          minimum: 0
+          maximum: 1000000
+          exclusiveMinimum: true
+        objective:
+          default: total_completion
+          description: Minimise Σ weight × end, Σ weight × (end − start), Σ weight × lateness, or the
+            last end
+          type: string
+          enum:
+          - total_completion
+          - transit_time
+          - tardiness
+          - makespan
+      required:
+      - resources
+      - trains
+      additionalProperties: false
+    TimetablePlannedStep:
+      type: object
+      properties:
+        start:
+          type: number
+          minimum: -100000000
+          maximum: 2000000000
+        start_at:
+          readOnly: true
+          description: '`start` by the clock'
+          type: string
+          format: date-time
+        end:
+          readOnly: true
+          description: Its start plus its minutes
+          type: number
+        end_at:
+          readOnly: true
+          description: '`end` by the clock'
+          type: string
+          format: date-time
+        resource:
+          readOnly: true
+          nullable: true
+          type: string
+        wait:
+          readOnly: true
+          description: 'Stopped before it: since the step before ended, or since the train''s earliest
+            start'
+          type: number
+      required:
+      - start
+      additionalProperties: false
+    TimetablePlannedTrain:
+      type: object
+      properties:
+        id:
+          type: string
+          minLength: 1
+          maxLength: 200
+        steps:
+          type: array
+          description: One for each step of the train
+          items:
+            $ref: '#/components/schemas/TimetablePlannedStep'
+          maxItems: 1000
+      required:
+      - id
+      - steps
+      additionalProperties: false
+    TimetablePlan:
+      type: object
+      properties:
+        trains:
+          type: array
+          items:
+            $ref: '#/components/schemas/TimetablePlannedTrain'
+          maxItems: 20000
+      required:
+      - trains
+      additionalProperties: false
+    TimetableRequest:
+      type: object
+      properties:
+        kind:
+          description: 'Trains share yards and line sections that hold only so many: when does each run?'
+          type: string
+          enum:
+          - timetable
+        label:
+          description: Free text, to find the job by
+          nullable: true
+          type: string
+          maxLength: 500
+        start:
+          description: The instant that minutes count from, with its UTC offset
+          nullable: true
+          type: string
+          format: date-time
+        options:
+          $ref: '#/components/schemas/Options'
+        problem:
+          $ref: '#/components/schemas/TimetableProblem'
+        start_plan:
+          description: A plan to start from. One that breaks a rule serves as a hint
+          anyOf:
+          - $ref: '#/components/schemas/TimetablePlan'
+          - type: object
+            nullable: true
+      required:
+      - kind
+      - problem
+      additionalProperties: false
+    RotationYard:
+      type: object
+      properties:
+        id:
+          type: string
+          minLength: 1
+          maxLength: 200
+        turnaround_minutes:
+          description: How long a locomotive stays after arriving on a train, pulling or towed
+          type: number
+          minimum: 0
+          maximum: 1000000
+      required:
+      - id
+      - turnaround_minutes
+      additionalProperties: false
+    RotationTrain:
+      type: object
+      properties:
+        id:
+          type: string
+          minLength: 1
+          maxLength: 200
+        from:
+          description: The yard that it leaves
+          type: string
+          minLength: 1
+          maxLength: 200
+        to:
+          description: The yard where it ends
+          type: string
+          minLength: 1
+          maxLength: 200
+        departure:
+          description: One of its departures; it leaves again every period
+          type: number
+          minimum: -100000000
+          maximum: 100000000
+        arrival:
+          description: The arrival of that departure, which may lie periods later
+          type: number
+          minimum: -100000000
+          maximum: 100000000
+        locomotives:
+          description: How many pull it
+          type: integer
+          minimum: 0
+          maximum: 50
+        class:
+          description: The class that must pull it; without one, any may
+          nullable: true
+          type: string
+          minLength: 1
+          maxLength: 200
+        max_towed:
+          default: 0
+          description: Extra locomotives that it can tow
+          type: integer
+          minimum: 0
+          maximum: 50
+      required:
+      - arrival
+      - departure
+      - from
+      - id
+      - locomotives
+      - to
+      additionalProperties: false
+    LightMove:
+      type: object
+      properties:
+        from:
+          type: string
+          minLength: 1
+          maxLength: 200
+        to:
+          type: string
+          minLength: 1
+          maxLength: 200
+        minutes:
+          description: How long a locomotive takes alone, in this direction
+          type: number
+          minimum: 0
+          maximum: 1000000
+      required:
+      - from
+      - minutes
+      - to
+      additionalProperties: false
+    RotationProblem:
+      type: object
+      properties:
+        period:
+          description: 'The grid repeats after this: 1440 for a daily one'
+          type: number
+          minimum: 1
+          maximum: 1000000
+        yards:
+          type: array
+          items:
+            $ref: '#/components/schemas/RotationYard'
+          maxItems: 1000
+        trains:
+          type: array
+          items:
+            $ref: '#/components/schemas/RotationTrain'
+          maxItems: 10000
+        light_moves:
+          type: array
+          description: Links that locomotives may run alone, at any time and one after another
+          items:
+            $ref: '#/components/schemas/LightMove'
+          maxItems: 20000
+      required:
+      - period
+      - trains
+      - yards
+      additionalProperties: false
+    RotationMove:
+      type: object
+      properties:
+        type:
+          description: Pulling a train, towed by one, or running light
+          type: string
+          enum:
+          - pull
+          - tow
+          - light
+        train:
+          description: Needed for a pull or a tow
+          nullable: true
+          type: string
+          minLength: 1
+          maxLength: 200
+        from:
+          description: Needed for a light move
+          nullable: true
+          type: string
+          minLength: 1
+          maxLength: 200
+        to:
+          description: Needed for a light move
+          nullable: true
+          type: string
+          minLength: 1
+          maxLength: 200
+        departure:
+          readOnly: true
+          description: The first that the locomotive can make
+          nullable: true
+          type: number
+        departure_at:
+          readOnly: true
+          description: '`departure` by the clock'
+          nullable: true
+          type: string
+          format: date-time
+        arrival:
+          readOnly: true
+          nullable: true
+          type: number
+        arrival_at:
+          readOnly: true
+          description: '`arrival` by the clock'
+          nullable: true
+          type: string
+          format: date-time
+        wait:
+          readOnly: true
+          description: Until the next move, turnaround included
+          nullable: true
+          type: number
+      required:
+      - type
+      additionalProperties: false
+    Rotation:
+      type: object
+      properties:
+        id:
+          readOnly: true
+          description: R1, R2 and so on, in the order of the list
+          type: string
+        class:
+          description: The class of its locomotives
+          nullable: true
+          type: string
+          minLength: 1
+          maxLength: 200
+        together:
+          default: 1
+          description: Locomotives that make every move of it coupled
+          type: integer
+          minimum: 1
+          maximum: 1000000
+        periods:
+          readOnly: true
+          description: How many periods one turn of the cycle takes
+          type: integer
+        locomotives:
+          readOnly: true
+          description: 'What it needs: `together` × `periods`'
+          type: integer
+        moves:
+          type: array
+          description: In order; the first follows the last
+          items:
+            $ref: '#/components/schemas/RotationMove'
+          maxItems: 1000000
+      required:
+      - moves
+      additionalProperties: false
+    RotationPlan:
+      type: object
+      properties:
+        rotations:
+          type: array
+          items:
+            $ref: '#/components/schemas/Rotation'
+          maxItems: 100000
+      required:
+      - rotations
+      additionalProperties: false
+    LocomotiveRotationRequest:
+      type: object
+      properties:
+        kind:
+          description: The fewest locomotives that run a repeating grid, then the least light running
+          type: string
+          enum:
+          - locomotive_rotation
+        label:
+          description: Free text, to find the job by
+          nullable: true
+          type: string
+          maxLength: 500
+        start:
+          description: The instant that minutes count from, with its UTC offset
+          nullable: true
+          type: string
+          format: date-time
+        options:
+          $ref: '#/components/schemas/Options'
+        problem:
+          $ref: '#/components/schemas/RotationProblem'
+        start_plan:
+          description: A plan to start from. One that breaks a rule serves as a hint
+          anyOf:
+          - $ref: '#/components/schemas/RotationPlan'
+          - type: object
+            nullable: true
+      required:
+      - kind
+      - problem
       additionalProperties: false
     RoutingYard:
       type: object
@@ -2568,1081 +4719,24 @@ components:
       - kind
       - problem
       additionalProperties: false
-    RotationYard:
-      type: object
-      properties:
-        id:
-          type: string
-          minLength: 1
-          maxLength: 200
-        turnaround_minutes:
-          description: How long a locomotive stays after arriving on a train, pulling or towed
-          type: number
-          minimum: 0
-          maximum: 1000000
-      required:
-      - id
-      - turnaround_minutes
-      additionalProperties: false
-    RotationTrain:
-      type: object
-      properties:
-        id:
-          type: string
-          minLength: 1
-          maxLength: 200
-        from:
-          description: The yard that it leaves
-          type: string
-          minLength: 1
-          maxLength: 200
-        to:
-          description: The yard where it ends
-          type: string
-          minLength: 1
-          maxLength: 200
-        departure:
-          description: One of its departures; it leaves again every period
-          type: number
-          minimum: -100000000
-          maximum: 100000000
-        arrival:
-          description: The arrival of that departure, which may lie periods later
-          type: number
-          minimum: -100000000
-          maximum: 100000000
-        locomotives:
-          description: How many pull it
-          type: integer
-          minimum: 0
-          maximum: 50
-        class:
-          description: The class that must pull it; without one, any may
-          nullable: true
-          type: string
-          minLength: 1
-          maxLength: 200
-        max_towed:
-          default: 0
-          description: Extra locomotives that it can tow
-          type: integer
-          minimum: 0
-          maximum: 50
-      required:
-      - arrival
-      - departure
-      - from
-      - id
-      - locomotives
-      - to
-      additionalProperties: false
-    LightMove:
-      type: object
-      properties:
-        from:
-          type: string
-          minLength: 1
-          maxLength: 200
-        to:
-          type: string
-          minLength: 1
-          maxLength: 200
-        minutes:
-          description: How long a locomotive takes alone, in this direction
-          type: number
-          minimum: 0
-          maximum: 1000000
-      required:
-      - from
-      - minutes
-      - to
-      additionalProperties: false
-    RotationProblem:
-      type: object
-      properties:
-        period:
-          description: 'The grid repeats after this: 1440 for a daily one'
-          type: number
-          minimum: 1
-          maximum: 1000000
-        yards:
-          type: array
-          items:
-            $ref: '#/components/schemas/RotationYard'
-          maxItems: 1000
-        trains:
-          type: array
-          items:
-            $ref: '#/components/schemas/RotationTrain'
-          maxItems: 10000
-        light_moves:
-          type: array
-          description: Links that locomotives may run alone, at any time and one after another
-          items:
-            $ref: '#/components/schemas/LightMove'
-          maxItems: 20000
-      required:
-      - period
-      - trains
-      - yards
-      additionalProperties: false
-    RotationMove:
-      type: object
-      properties:
-        type:
-          description: Pulling a train, towed by one, or running light
-          type: string
-          enum:
-          - pull
-          - tow
-          - light
-        train:
-          description: Needed for a pull or a tow
-          nullable: true
-          type: string
-          minLength: 1
-          maxLength: 200
-        from:
-          description: Needed for a light move
-          nullable: true
-          type: string
-          minLength: 1
-          maxLength: 200
-        to:
-          description: Needed for a light move
-          nullable: true
-          type: string
-          minLength: 1
-          maxLength: 200
-        departure:
-          readOnly: true
-          description: The first that the locomotive can make
-          nullable: true
-          type: number
-        departure_at:
-          readOnly: true
-          description: '`departure` by the clock'
-          nullable: true
-          type: string
-          format: date-time
-        arrival:
-          readOnly: true
-          nullable: true
-          type: number
-        arrival_at:
-          readOnly: true
-          description: '`arrival` by the clock'
-          nullable: true
-          type: string
-          format: date-time
-        wait:
-          readOnly: true
-          description: Until the next move, turnaround included
-          nullable: true
-          type: number
-      required:
-      - type
-      additionalProperties: false
-    Rotation:
-      type: object
-      properties:
-        id:
-          readOnly: true
-          description: R1, R2 and so on, in the order of the list
-          type: string
-        class:
-          description: The class of its locomotives
-          nullable: true
-          type: string
-          minLength: 1
-          maxLength: 200
-        together:
-          default: 1
-          description: Locomotives that make every move of it coupled
-          type: integer
-          minimum: 1
-          maximum: 1000000
-        periods:
-          readOnly: true
-          description: How many periods one turn of the cycle takes
-          type: integer
-        locomotives:
-          readOnly: true
-          description: 'What it needs: `together` × `periods`'
-          type: integer
-        moves:
-          type: array
-          description: In order; the first follows the last
-          items:
-            $ref: '#/components/schemas/RotationMove'
-          maxItems: 1000000
-      required:
-      - moves
-      additionalProperties: false
-    RotationPlan:
-      type: object
-      properties:
-        rotations:
-          type: array
-          items:
-            $ref: '#/components/schemas/Rotation'
-          maxItems: 100000
-      required:
-      - rotations
-      additionalProperties: false
-    LocomotiveRotationRequest:
-      type: object
-      properties:
-        kind:
-          description: The fewest locomotives that run a repeating grid, then the least light running
-          type: string
-          enum:
-          - locomotive_rotation
-        label:
-          description: Free text, to find the job by
-          nullable: true
-          type: string
-          maxLength: 500
-        start:
-          description: The instant that minutes count from, with its UTC offset
-          nullable: true
-          type: string
-          format: date-time
-        options:
-          $ref: '#/components/schemas/Options'
-        problem:
-          $ref: '#/components/schemas/RotationProblem'
-        start_plan:
-          description: A plan to start from. One that breaks a rule serves as a hint
-          anyOf:
-          - $ref: '#/components/schemas/RotationPlan'
-          - type: object
-            nullable: true
-      required:
-      - kind
-      - problem
-      additionalProperties: false
-    Window:
-      type: object
-      properties:
-        from:
-          description: Its first instant
-          type: number
-          minimum: -100000000
-          maximum: 100000000
-        to:
-          description: The first instant after it
-          type: number
-          minimum: -100000000
-          maximum: 100000000
-      required:
-      - from
-      - to
-      additionalProperties: false
-    TimetableResource:
-      type: object
-      properties:
-        id:
-          description: A yard or a line section
-          type: string
-          minLength: 1
-          maxLength: 200
-        capacity:
-          default: 1
-          description: Trains that it holds at once; null for no limit
-          nullable: true
-          type: integer
-          minimum: 0
-          maximum: 1000000
-        headway:
-          default: 0
-          description: A track stays taken this long after a train
-          type: number
-          minimum: 0
-          maximum: 1000000
-        blocking:
-          default: false
-          description: Whether a train keeps its track until its next step starts
-          type: boolean
-        closures:
-          type: array
-          description: When no track may be taken
-          items:
-            $ref: '#/components/schemas/Window'
-          maxItems: 5000
-        km:
-          description: Its place on the line, for the diagram alone
-          nullable: true
-          type: number
-          minimum: -1000000000
-          maximum: 1000000000
-      required:
-      - id
-      additionalProperties: false
-    TimetableStep:
-      type: object
-      properties:
-        minutes:
-          description: How long it takes
-          type: number
-          minimum: 0
-          maximum: 1000000
-        resource:
-          description: None for running that competes for nothing
-          nullable: true
-          type: string
-          minLength: 1
-          maxLength: 200
-        earliest_start:
-          description: It starts no sooner
-          nullable: true
-          type: number
-          minimum: -100000000
-          maximum: 100000000
-        latest_start:
-          description: It starts no later; equal to `earliest_start` fixes it
-          nullable: true
-          type: number
-          minimum: -100000000
-          maximum: 100000000
-        max_wait:
-          description: The most between its end and the next step's start
-          nullable: true
-          type: number
-          minimum: 0
-          maximum: 1000000
-      required:
-      - minutes
-      additionalProperties: false
-    TimetableTrain:
-      type: object
-      properties:
-        id:
-          type: string
-          minLength: 1
-          maxLength: 200
-        steps:
-          type: array
-          description: In the order it takes them
-          items:
-            $ref: '#/components/schemas/TimetableStep'
-          minItems: 1
-          maxItems: 1000
-        earliest_start:
-          default: 0
-          description: Its first step starts no sooner
-          type: number
-          minimum: -100000000
-          maximum: 100000000
-        latest_start:
-          description: Its first step starts no later
-          nullable: true
-          type: number
-          minimum: -100000000
-          maximum: 100000000
-        weight:
-          default: 1
-          description: What a minute of this train counts for
-          type: number
-          minimum: 0
-          maximum: 1000000
-        due:
-          description: When it should end, for `tardiness`
-          nullable: true
-          type: number
-          minimum: -100000000
-          maximum: 100000000
-      required:
-      - id
-      - steps
-      additionalProperties: false
-    TimetableProblem:
-      type: object
-      properties:
-        resources:
-          type: array
-          items:
-            $ref: '#/components/schemas/TimetableResource'
-          maxItems: 5000
-        trains:
-          type: array
-          items:
-            $ref: '#/components/schemas/TimetableTrain'
-          maxItems: 20000
-        period:
-          description: 'The grid repeats after this: 1440 for a daily grid'
-          nullable: true
-          type: number
-          minimum: 0
-          maximum: 1000000
-          exclusiveMinimum: true
-        objective:
-          default: total_completion
-          description: Minimise Σ weight × end, Σ weight × (end − start), Σ weight × lateness, or the
-            last end
-          type: string
-          enum:
-          - total_completion
-          - transit_time
-          - tardiness
-          - makespan
-      required:
-      - resources
-      - trains
-      additionalProperties: false
-    TimetablePlannedStep:
-      type: object
-      properties:
-        start:
-          type: number
-          minimum: -100000000
-          maximum: 2000000000
-        start_at:
-          readOnly: true
-          description: '`start` by the clock'
-          type: string
-          format: date-time
-        end:
-          readOnly: true
-          description: Its start plus its minutes
-          type: number
-        end_at:
-          readOnly: true
-          description: '`end` by the clock'
-          type: string
-          format: date-time
-        resource:
-          readOnly: true
-          nullable: true
-          type: string
-        wait:
-          readOnly: true
-          description: 'Stopped before it: since the step before ended, or since the train''s earliest
-            start'
-          type: number
-      required:
-      - start
-      additionalProperties: false
-    TimetablePlannedTrain:
-      type: object
-      properties:
-        id:
-          type: string
-          minLength: 1
-          maxLength: 200
-        steps:
-          type: array
-          description: One for each step of the train
-          items:
-            $ref: '#/components/schemas/TimetablePlannedStep'
-          maxItems: 1000
-      required:
-      - id
-      - steps
-      additionalProperties: false
-    TimetablePlan:
-      type: object
-      properties:
-        trains:
-          type: array
-          items:
-            $ref: '#/components/schemas/TimetablePlannedTrain'
-          maxItems: 20000
-      required:
-      - trains
-      additionalProperties: false
-    TimetableRequest:
-      type: object
-      properties:
-        kind:
-          description: 'Trains share yards and line sections that hold only so many: when does each run?'
-          type: string
-          enum:
-          - timetable
-        label:
-          description: Free text, to find the job by
-          nullable: true
-          type: string
-          maxLength: 500
-        start:
-          description: The instant that minutes count from, with its UTC offset
-          nullable: true
-          type: string
-          format: date-time
-        options:
-          $ref: '#/components/schemas/Options'
-        problem:
-          $ref: '#/components/schemas/TimetableProblem'
-        start_plan:
-          description: A plan to start from. One that breaks a rule serves as a hint
-          anyOf:
-          - $ref: '#/components/schemas/TimetablePlan'
-          - type: object
-            nullable: true
-      required:
-      - kind
-      - problem
-      additionalProperties: false
-    OreOrigin:
-      type: object
-      properties:
-        id:
-          description: A yard that trains leave empty and come back to
-          type: string
-          minLength: 1
-          maxLength: 200
-      required:
-      - id
-      additionalProperties: false
-    OreTerminal:
-      type: object
-      properties:
-        id:
-          description: A place where trains load, unload, or both
-          type: string
-          minLength: 1
-          maxLength: 200
-        berths:
-          default: 1
-          description: How many trains it serves at once
-          type: integer
-          minimum: 1
-          maximum: 1000
-        closures:
-          type: array
-          description: Windows in which no train may be in service
-          items:
-            $ref: '#/components/schemas/Window'
-          maxItems: 2000
-      required:
-      - id
-      additionalProperties: false
-    OreLink:
-      type: object
-      properties:
-        from:
-          description: An origin or a terminal
-          type: string
-          minLength: 1
-          maxLength: 200
-        to:
-          description: An origin or a terminal
-          type: string
-          minLength: 1
-          maxLength: 200
-        minutes:
-          description: The running time, in this direction only
-          type: number
-          minimum: 0
-          maximum: 1000000
-      required:
-      - from
-      - minutes
-      - to
-      additionalProperties: false
-    OreFlow:
-      type: object
-      properties:
-        id:
-          description: Ore to carry from one terminal to another
-          type: string
-          minLength: 1
-          maxLength: 200
-        type:
-          description: The type of train that can take it
-          type: string
-          minLength: 1
-          maxLength: 200
-        load_at:
-          description: The terminal where its trains load
-          type: string
-          minLength: 1
-          maxLength: 200
-        unload_at:
-          description: The terminal where they unload
-          type: string
-          minLength: 1
-          maxLength: 200
-        trains:
-          description: Exactly this many trains take it
-          type: integer
-          minimum: 0
-          maximum: 1000000
-        load_minutes:
-          description: How long a train holds a berth to load
-          type: number
-          minimum: 0
-          maximum: 1000000
-        unload_minutes:
-          description: How long a train holds a berth to unload
-          type: number
-          minimum: 0
-          maximum: 1000000
-      required:
-      - id
-      - load_at
-      - load_minutes
-      - trains
-      - type
-      - unload_at
-      - unload_minutes
-      additionalProperties: false
-    OreTrain:
-      type: object
-      properties:
-        id:
-          description: A train, which makes one loop at most
-          type: string
-          minLength: 1
-          maxLength: 200
-        type:
-          description: It takes only flows of this type
-          type: string
-          minLength: 1
-          maxLength: 200
-        origin:
-          description: Where its loop begins and ends
-          type: string
-          minLength: 1
-          maxLength: 200
-        available:
-          description: When it is at its origin
-          type: number
-          minimum: -100000000
-          maximum: 100000000
-        maintenance_minutes:
-          default: 0
-          description: Spent at the origin before it leaves
-          type: number
-          minimum: 0
-          maximum: 1000000
-        flow:
-          description: The flow that the planner has pinned it to
-          nullable: true
-          type: string
-          minLength: 1
-          maxLength: 200
-      required:
-      - available
-      - id
-      - origin
-      - type
-      additionalProperties: false
-    OreProblem:
-      type: object
-      properties:
-        origins:
-          type: array
-          items:
-            $ref: '#/components/schemas/OreOrigin'
-          maxItems: 200
-        terminals:
-          type: array
-          items:
-            $ref: '#/components/schemas/OreTerminal'
-          maxItems: 1000
-        links:
-          type: array
-          description: A train can take a flow only where all three legs are linked
-          items:
-            $ref: '#/components/schemas/OreLink'
-          maxItems: 50000
-        flows:
-          type: array
-          items:
-            $ref: '#/components/schemas/OreFlow'
-          maxItems: 1000
-        trains:
-          type: array
-          items:
-            $ref: '#/components/schemas/OreTrain'
-          maxItems: 5000
-        queue_order:
-          default: free
-          description: With `listed`, every terminal starts its trains in the order of `trains`
-          type: string
-          enum:
-          - free
-          - listed
-      required:
-      - flows
-      - links
-      - origins
-      - terminals
-      - trains
-      additionalProperties: false
-    OreDuty:
-      type: object
-      properties:
-        id:
-          description: The train
-          type: string
-          minLength: 1
-          maxLength: 200
-        flow:
-          description: Null when the train is spare, and then so are its times
-          nullable: true
-          type: string
-          minLength: 1
-          maxLength: 200
-        departure:
-          readOnly: true
-          description: It leaves its origin, after any maintenance
-          nullable: true
-          type: number
-        departure_at:
-          readOnly: true
-          description: '`departure` by the clock'
-          nullable: true
-          type: string
-          format: date-time
-        load_arrival:
-          readOnly: true
-          description: It reaches the loading terminal
-          nullable: true
-          type: number
-        load_arrival_at:
-          readOnly: true
-          description: '`load_arrival` by the clock'
-          nullable: true
-          type: string
-          format: date-time
-        load_start:
-          description: Loading begins. A start plan may omit it
-          nullable: true
-          type: number
-          minimum: -100000000
-          maximum: 1000000000
-        load_start_at:
-          readOnly: true
-          description: '`load_start` by the clock'
-          nullable: true
-          type: string
-          format: date-time
-        load_end:
-          readOnly: true
-          description: It leaves the loading terminal
-          nullable: true
-          type: number
-        load_end_at:
-          readOnly: true
-          description: '`load_end` by the clock'
-          nullable: true
-          type: string
-          format: date-time
-        load_queue:
-          readOnly: true
-          description: From its arrival to the start of loading
-          nullable: true
-          type: number
-        unload_arrival:
-          readOnly: true
-          description: It reaches the unloading terminal
-          nullable: true
-          type: number
-        unload_arrival_at:
-          readOnly: true
-          description: '`unload_arrival` by the clock'
-          nullable: true
-          type: string
-          format: date-time
-        unload_start:
-          description: Unloading begins. A start plan may omit it
-          nullable: true
-          type: number
-          minimum: -100000000
-          maximum: 1000000000
-        unload_start_at:
-          readOnly: true
-          description: '`unload_start` by the clock'
-          nullable: true
-          type: string
-          format: date-time
-        unload_end:
-          readOnly: true
-          description: It leaves the unloading terminal
-          nullable: true
-          type: number
-        unload_end_at:
-          readOnly: true
-          description: '`unload_end` by the clock'
-          nullable: true
-          type: string
-          format: date-time
-        unload_queue:
-          readOnly: true
-          description: From its arrival to the start of unloading
-          nullable: true
-          type: number
-        back_at_origin:
-          readOnly: true
-          description: Its loop ends
-          nullable: true
-          type: number
-        back_at_origin_at:
-          readOnly: true
-          description: '`back_at_origin` by the clock'
-          nullable: true
-          type: string
-          format: date-time
-        cycle_time:
-          readOnly: true
-          description: From `available` to `back_at_origin`
-          nullable: true
-          type: number
-      required:
-      - id
-      additionalProperties: false
-    OrePlan:
-      type: object
-      properties:
-        trains:
-          type: array
-          description: A train that is left out is spare
-          items:
-            $ref: '#/components/schemas/OreDuty'
-          maxItems: 5000
-      required:
-      - trains
-      additionalProperties: false
-    UnitTrainsRequest:
-      type: object
-      properties:
-        kind:
-          description: 'Ore trains run in a loop through two terminals: which flow does each take, and
-            when?'
-          type: string
-          enum:
-          - unit_trains
-        label:
-          description: Free text, to find the job by
-          nullable: true
-          type: string
-          maxLength: 500
-        start:
-          description: The instant that minutes count from, with its UTC offset
-          nullable: true
-          type: string
-          format: date-time
-        options:
-          $ref: '#/components/schemas/Options'
-        problem:
-          $ref: '#/components/schemas/OreProblem'
-        start_plan:
-          description: A plan to start from. One that breaks a rule serves as a hint
-          anyOf:
-          - $ref: '#/components/schemas/OrePlan'
-          - type: object
-            nullable: true
-      required:
-      - kind
-      - problem
-      additionalProperties: false
-    Pool:
-      type: object
-      properties:
-        id:
-          description: Wagons of one type at one origin
-          type: string
-          minLength: 1
-          maxLength: 200
-        arrivals:
-          type: array
-          description: Wagons that newly join, one number a day
-          items:
-            type: integer
-            minimum: 0
-            maximum: 1000000
-          maxItems: 732
-        max_stock:
-          description: The most that stay overnight; the rest leave for good
-          nullable: true
-          type: integer
-          minimum: 0
-          maximum: 1000000
-      required:
-      - arrivals
-      - id
-      additionalProperties: false
-    Contract:
-      type: object
-      properties:
-        wagons:
-          description: The least to load in every run of that many days
-          type: integer
-          minimum: 0
-          maximum: 1000000
-        every_days:
-          type: integer
-          minimum: 1
-          maximum: 1000000
-      required:
-      - every_days
-      - wagons
-      additionalProperties: false
-    Client:
-      type: object
-      properties:
-        id:
-          type: string
-          minLength: 1
-          maxLength: 200
-        pool:
-          description: The pool that it loads from
-          type: string
-          minLength: 1
-          maxLength: 200
-        margin:
-          description: Money a wagon-hour; may be negative
-          type: number
-          minimum: -1000000000
-          maximum: 1000000000
-        tonnes_per_wagon:
-          type: number
-          minimum: 0.001
-          maximum: 100000
-        cycle_days:
-          description: A wagon loaded on day d can be loaded again on d + cycle_days
-          type: integer
-          minimum: 1
-          maximum: 1000000
-        demand_tonnes:
-          description: The most to carry over the horizon
-          type: number
-          minimum: 0
-          maximum: 1000000000
-        min_tonnes:
-          default: 0
-          description: The least to carry over the horizon
-          type: number
-          minimum: 0
-          maximum: 1000000000
-        min_lot:
-          default: 1
-          description: A day's load is 0 or at least this
-          type: integer
-          minimum: 0
-          maximum: 1000000
-        max_per_day:
-          description: The most wagons that it can load in a day
-          nullable: true
-          type: integer
-          minimum: 0
-          maximum: 1000000
-        contract:
-          anyOf:
-          - $ref: '#/components/schemas/Contract'
-          - type: object
-            nullable: true
-      required:
-      - cycle_days
-      - demand_tonnes
-      - id
-      - margin
-      - pool
-      - tonnes_per_wagon
-      additionalProperties: false
-    Limit:
-      type: object
-      properties:
-        id:
-          description: A terminal or a train that clients share
-          type: string
-          minLength: 1
-          maxLength: 200
-        clients:
-          type: array
-          items:
-            type: string
-            minLength: 1
-            maxLength: 200
-          maxItems: 2000
-        max_wagons_per_day:
-          nullable: true
-          type: integer
-          minimum: 0
-          maximum: 1000000
-        max_tonnes_per_day:
-          nullable: true
-          type: number
-          minimum: 0
-          maximum: 1000000000
-      required:
-      - clients
-      - id
-      additionalProperties: false
-    AllocationProblem:
-      type: object
-      properties:
-        days:
-          description: The horizon. Days count from 1
-          type: integer
-          minimum: 1
-          maximum: 732
-        pools:
-          type: array
-          items:
-            $ref: '#/components/schemas/Pool'
-          maxItems: 500
-        clients:
-          type: array
-          items:
-            $ref: '#/components/schemas/Client'
-          maxItems: 2000
-        limits:
-          type: array
-          items:
-            $ref: '#/components/schemas/Limit'
-          maxItems: 2000
-        objective:
-          default: margin_rate
-          description: Maximise Σ margin × wagons, or for `total_margin` Σ margin × wagons × 24 × cycle
-            days
-          type: string
-          enum:
-          - margin_rate
-          - total_margin
-      required:
-      - clients
-      - days
-      - pools
-      additionalProperties: false
-    Load:
-      type: object
-      properties:
-        client:
-          type: string
-          minLength: 1
-          maxLength: 200
-        day:
-          type: integer
-          minimum: 1
-          maximum: 1000000
-        wagons:
-          type: integer
-          minimum: 0
-          maximum: 1000000000
-        tonnes:
-          readOnly: true
-          type: number
-      required:
-      - client
-      - day
-      - wagons
-      additionalProperties: false
-    AllocationPlan:
-      type: object
-      properties:
-        loads:
-          type: array
-          description: A client and day that are left out load nothing
-          items:
-            $ref: '#/components/schemas/Load'
-          maxItems: 100000
-      required:
-      - loads
-      additionalProperties: false
-    WagonAllocationRequest:
+    Request:
+      oneOf:
+      - $ref: '#/components/schemas/WagonAllocationRequest'
+      - $ref: '#/components/schemas/EmptyDistributionRequest'
+      - $ref: '#/components/schemas/UnitTrainsRequest'
+      - $ref: '#/components/schemas/TimetableRequest'
+      - $ref: '#/components/schemas/LocomotiveRotationRequest'
+      - $ref: '#/components/schemas/DemandRoutingRequest'
+      discriminator:
+        propertyName: kind
+        mapping:
+          wagon_allocation: '#/components/schemas/WagonAllocationRequest'
+          empty_distribution: '#/components/schemas/EmptyDistributionRequest'
+          unit_trains: '#/components/schemas/UnitTrainsRequest'
+          timetable: '#/components/schemas/TimetableRequest'
+          locomotive_rotation: '#/components/schemas/LocomotiveRotationRequest'
+          demand_routing: '#/components/schemas/DemandRoutingRequest'
+    WagonAllocationCheck:
       type: object
       properties:
         kind:
@@ -3670,33 +4764,24 @@ components:
           - $ref: '#/components/schemas/AllocationPlan'
           - type: object
             nullable: true
+        plan:
+          description: The plan to check. It needs only its decision fields
+          anyOf:
+          - $ref: '#/components/schemas/AllocationPlan'
+          - type: object
+            nullable: true
       required:
       - kind
       - problem
       additionalProperties: false
-    Request:
-      oneOf:
-      - $ref: '#/components/schemas/DemandRoutingRequest'
-      - $ref: '#/components/schemas/LocomotiveRotationRequest'
-      - $ref: '#/components/schemas/TimetableRequest'
-      - $ref: '#/components/schemas/UnitTrainsRequest'
-      - $ref: '#/components/schemas/WagonAllocationRequest'
-      discriminator:
-        propertyName: kind
-        mapping:
-          demand_routing: '#/components/schemas/DemandRoutingRequest'
-          locomotive_rotation: '#/components/schemas/LocomotiveRotationRequest'
-          timetable: '#/components/schemas/TimetableRequest'
-          unit_trains: '#/components/schemas/UnitTrainsRequest'
-          wagon_allocation: '#/components/schemas/WagonAllocationRequest'
-    DemandRoutingCheck:
+    EmptyDistributionCheck:
       type: object
       properties:
         kind:
-          description: Does the grid carry the demand, and where does it run empty?
+          description: 'Trains of empty lots to the mines: which leave when, and for where?'
           type: string
           enum:
-          - demand_routing
+          - empty_distribution
         label:
           description: Free text, to find the job by
           nullable: true
@@ -3710,93 +4795,17 @@ components:
         options:
           $ref: '#/components/schemas/Options'
         problem:
-          $ref: '#/components/schemas/RoutingProblem'
+          $ref: '#/components/schemas/DistributionProblem'
         start_plan:
           description: A plan to start from. One that breaks a rule serves as a hint
           anyOf:
-          - $ref: '#/components/schemas/RoutingPlan'
+          - $ref: '#/components/schemas/DistributionPlan'
           - type: object
             nullable: true
         plan:
           description: The plan to check. It needs only its decision fields
           anyOf:
-          - $ref: '#/components/schemas/RoutingPlan'
-          - type: object
-            nullable: true
-      required:
-      - kind
-      - problem
-      additionalProperties: false
-    LocomotiveRotationCheck:
-      type: object
-      properties:
-        kind:
-          description: The fewest locomotives that run a repeating grid, then the least light running
-          type: string
-          enum:
-          - locomotive_rotation
-        label:
-          description: Free text, to find the job by
-          nullable: true
-          type: string
-          maxLength: 500
-        start:
-          description: The instant that minutes count from, with its UTC offset
-          nullable: true
-          type: string
-          format: date-time
-        options:
-          $ref: '#/components/schemas/Options'
-        problem:
-          $ref: '#/components/schemas/RotationProblem'
-        start_plan:
-          description: A plan to start from. One that breaks a rule serves as a hint
-          anyOf:
-          - $ref: '#/components/schemas/RotationPlan'
-          - type: object
-            nullable: true
-        plan:
-          description: The plan to check. It needs only its decision fields
-          anyOf:
-          - $ref: '#/components/schemas/RotationPlan'
-          - type: object
-            nullable: true
-      required:
-      - kind
-      - problem
-      additionalProperties: false
-    TimetableCheck:
-      type: object
-      properties:
-        kind:
-          description: 'Trains share yards and line sections that hold only so many: when does each run?'
-          type: string
-          enum:
-          - timetable
-        label:
-          description: Free text, to find the job by
-          nullable: true
-          type: string
-          maxLength: 500
-        start:
-          description: The instant that minutes count from, with its UTC offset
-          nullable: true
-          type: string
-          format: date-time
-        options:
-          $ref: '#/components/schemas/Options'
-        problem:
-          $ref: '#/components/schemas/TimetableProblem'
-        start_plan:
-          description: A plan to start from. One that breaks a rule serves as a hint
-          anyOf:
-          - $ref: '#/components/schemas/TimetablePlan'
-          - type: object
-            nullable: true
-        plan:
-          description: The plan to check. It needs only its decision fields
-          anyOf:
-          - $ref: '#/components/schemas/TimetablePlan'
+          - $ref: '#/components/schemas/DistributionPlan'
           - type: object
             nullable: true
       required:
@@ -3842,14 +4851,14 @@ components:
       - kind
       - problem
       additionalProperties: false
-    WagonAllocationCheck:
+    TimetableCheck:
       type: object
       properties:
         kind:
-          description: 'Too few wagons for all clients: how many does each load on each day?'
+          description: 'Trains share yards and line sections that hold only so many: when does each run?'
           type: string
           enum:
-          - wagon_allocation
+          - timetable
         label:
           description: Free text, to find the job by
           nullable: true
@@ -3863,17 +4872,93 @@ components:
         options:
           $ref: '#/components/schemas/Options'
         problem:
-          $ref: '#/components/schemas/AllocationProblem'
+          $ref: '#/components/schemas/TimetableProblem'
         start_plan:
           description: A plan to start from. One that breaks a rule serves as a hint
           anyOf:
-          - $ref: '#/components/schemas/AllocationPlan'
+          - $ref: '#/components/schemas/TimetablePlan'
           - type: object
             nullable: true
         plan:
           description: The plan to check. It needs only its decision fields
           anyOf:
-          - $ref: '#/components/schemas/AllocationPlan'
+          - $ref: '#/components/schemas/TimetablePlan'
+          - type: object
+            nullable: true
+      required:
+      - kind
+      - problem
+      additionalProperties: false
+    LocomotiveRotationCheck:
+      type: object
+      properties:
+        kind:
+          description: The fewest locomotives that run a repeating grid, then the least light running
+          type: string
+          enum:
+          - locomotive_rotation
+        label:
+          description: Free text, to find the job by
+          nullable: true
+          type: string
+          maxLength: 500
+        start:
+          description: The instant that minutes count from, with its UTC offset
+          nullable: true
+          type: string
+          format: date-time
+        options:
+          $ref: '#/components/schemas/Options'
+        problem:
+          $ref: '#/components/schemas/RotationProblem'
+        start_plan:
+          description: A plan to start from. One that breaks a rule serves as a hint
+          anyOf:
+          - $ref: '#/components/schemas/RotationPlan'
+          - type: object
+            nullable: true
+        plan:
+          description: The plan to check. It needs only its decision fields
+          anyOf:
+          - $ref: '#/components/schemas/RotationPlan'
+          - type: object
+            nullable: true
+      required:
+      - kind
+      - problem
+      additionalProperties: false
+    DemandRoutingCheck:
+      type: object
+      properties:
+        kind:
+          description: Does the grid carry the demand, and where does it run empty?
+          type: string
+          enum:
+          - demand_routing
+        label:
+          description: Free text, to find the job by
+          nullable: true
+          type: string
+          maxLength: 500
+        start:
+          description: The instant that minutes count from, with its UTC offset
+          nullable: true
+          type: string
+          format: date-time
+        options:
+          $ref: '#/components/schemas/Options'
+        problem:
+          $ref: '#/components/schemas/RoutingProblem'
+        start_plan:
+          description: A plan to start from. One that breaks a rule serves as a hint
+          anyOf:
+          - $ref: '#/components/schemas/RoutingPlan'
+          - type: object
+            nullable: true
+        plan:
+          description: The plan to check. It needs only its decision fields
+          anyOf:
+          - $ref: '#/components/schemas/RoutingPlan'
           - type: object
             nullable: true
       required:
@@ -3882,19 +4967,21 @@ components:
       additionalProperties: false
     Check:
       oneOf:
-      - $ref: '#/components/schemas/DemandRoutingCheck'
-      - $ref: '#/components/schemas/LocomotiveRotationCheck'
-      - $ref: '#/components/schemas/TimetableCheck'
-      - $ref: '#/components/schemas/UnitTrainsCheck'
       - $ref: '#/components/schemas/WagonAllocationCheck'
+      - $ref: '#/components/schemas/EmptyDistributionCheck'
+      - $ref: '#/components/schemas/UnitTrainsCheck'
+      - $ref: '#/components/schemas/TimetableCheck'
+      - $ref: '#/components/schemas/LocomotiveRotationCheck'
+      - $ref: '#/components/schemas/DemandRoutingCheck'
       discriminator:
         propertyName: kind
         mapping:
-          demand_routing: '#/components/schemas/DemandRoutingCheck'
-          locomotive_rotation: '#/components/schemas/LocomotiveRotationCheck'
-          timetable: '#/components/schemas/TimetableCheck'
-          unit_trains: '#/components/schemas/UnitTrainsCheck'
           wagon_allocation: '#/components/schemas/WagonAllocationCheck'
+          empty_distribution: '#/components/schemas/EmptyDistributionCheck'
+          unit_trains: '#/components/schemas/UnitTrainsCheck'
+          timetable: '#/components/schemas/TimetableCheck'
+          locomotive_rotation: '#/components/schemas/LocomotiveRotationCheck'
+          demand_routing: '#/components/schemas/DemandRoutingCheck'
     Variant:
       type: object
       properties:
@@ -3933,50 +5020,91 @@ components:
       required:
       - patch
       additionalProperties: false
-    RoutingMetrics:
+    FollowOn:
+      type: object
+      description: A Request of kind locomotive_rotation or demand_routing that leaves out what the timetable
+        knows of its trains. `problem.every_train` gives the rest for those with no entry in `problem.trains`.
+    ClientService:
       type: object
       properties:
-        value_carried:
-          description: The objective
-          type: number
-        value_left_behind:
-          description: Of the wagons that are not carried
-          type: number
-        wagons_carried:
-          description: On all itineraries
+        id:
+          type: string
+        wagons:
+          description: Loaded over the horizon
           type: integer
-        wagons_left_behind:
-          description: Of all orders
-          type: integer
-        tonnes_carried:
-          description: On all itineraries
+        tonnes_asked:
           type: number
-        wagon_minutes:
-          description: 'Σ wagons × (arrival − ready): the second objective'
+        tonnes_served:
           type: number
-        changes:
-          description: Σ wagons × changes of train
-          type: integer
-        utilisation:
-          description: The mean over the legs, weighted by running time
+        share:
+          description: Served over asked; 1 when nothing was asked
           type: number
-        full_legs:
-          description: Legs whose status is `full`
+        margin:
+          description: Its part of the objective
+          type: number
+      required:
+      - id
+      - margin
+      - share
+      - tonnes_asked
+      - tonnes_served
+      - wagons
+    PoolDay:
+      type: object
+      properties:
+        day:
           type: integer
-        nearly_empty_legs:
-          description: Legs whose status is `nearly_empty`
+        available:
+          description: 'Wagons there: kept overnight, newly joined and back from a trip'
+          type: integer
+        loaded:
+          type: integer
+        idle:
+          description: There but not loaded
+          type: integer
+        released:
+          description: Idle wagons that leave for good, being over `max_stock`
           type: integer
       required:
-      - changes
-      - full_legs
-      - nearly_empty_legs
-      - tonnes_carried
-      - utilisation
-      - value_carried
-      - value_left_behind
-      - wagon_minutes
-      - wagons_carried
-      - wagons_left_behind
+      - available
+      - day
+      - idle
+      - loaded
+      - released
+    PoolUse:
+      type: object
+      properties:
+        id:
+          type: string
+        days:
+          type: array
+          items:
+            $ref: '#/components/schemas/PoolDay'
+      required:
+      - days
+      - id
+    AllocationMetrics:
+      type: object
+      properties:
+        wagons:
+          description: Loaded in all
+          type: integer
+        tonnes:
+          description: Carried in all
+          type: number
+        clients:
+          type: array
+          items:
+            $ref: '#/components/schemas/ClientService'
+        pools:
+          type: array
+          items:
+            $ref: '#/components/schemas/PoolUse'
+      required:
+      - clients
+      - pools
+      - tonnes
+      - wagons
     Conflict:
       type: object
       properties:
@@ -3995,6 +5123,79 @@ components:
       - ids
       - message
       - rule
+    Obstacle:
+      type: object
+      properties:
+        rule:
+          description: The rule that one more load would break, or `margin`, `whole_wagons`, `none`
+          type: string
+        ids:
+          type: array
+          items:
+            type: string
+        days:
+          type: array
+          description: The days on which it stands in the way
+          items:
+            type: integer
+      required:
+      - days
+      - ids
+      - rule
+    Shortfall:
+      type: object
+      properties:
+        id:
+          description: A client that is not served in full
+          type: string
+        tonnes_short:
+          type: number
+        message:
+          description: What stops it, in railway words
+          type: string
+        stopped_by:
+          type: array
+          items:
+            $ref: '#/components/schemas/Obstacle'
+      required:
+      - id
+      - message
+      - stopped_by
+      - tonnes_short
+    WagonValue:
+      type: object
+      properties:
+        id:
+          description: A pool
+          type: string
+        one_more_wagon:
+          description: What one more wagon, there on day 1, would add
+          nullable: true
+          type: number
+        proven:
+          description: False when it is the gain found in the time, not shown to be the most
+          type: boolean
+        message:
+          type: string
+      required:
+      - id
+      - message
+      - one_more_wagon
+      - proven
+    AllocationExplanation:
+      type: object
+      properties:
+        clients:
+          type: array
+          items:
+            $ref: '#/components/schemas/Shortfall'
+        pools:
+          type: array
+          items:
+            $ref: '#/components/schemas/WagonValue'
+      required:
+      - clients
+      - pools
     Statistics:
       type: object
       properties:
@@ -4132,13 +5333,13 @@ components:
       - outcome
       - plan
       - unchanged
-    DemandRoutingResult:
+    WagonAllocationResult:
       type: object
       properties:
         kind:
           type: string
           enum:
-          - demand_routing
+          - wagon_allocation
         outcome:
           description: '`optimal` and `infeasible` are proven'
           type: string
@@ -4178,12 +5379,186 @@ components:
           anyOf:
           - type: object
             nullable: true
-          - $ref: '#/components/schemas/RoutingPlan'
+          - $ref: '#/components/schemas/AllocationPlan'
         metrics:
           anyOf:
           - type: object
             nullable: true
-          - $ref: '#/components/schemas/RoutingMetrics'
+          - $ref: '#/components/schemas/AllocationMetrics'
+        conflicts:
+          type: array
+          description: 'When infeasible: rules that cannot all hold'
+          items:
+            $ref: '#/components/schemas/Conflict'
+        explanation:
+          anyOf:
+          - type: object
+            nullable: true
+          - $ref: '#/components/schemas/AllocationExplanation'
+        statistics:
+          $ref: '#/components/schemas/Statistics'
+        changes:
+          readOnly: true
+          description: Only in the result of a variant
+          allOf:
+          - $ref: '#/components/schemas/Changes'
+      required:
+      - bound
+      - conflicts
+      - explanation
+      - final
+      - gap
+      - kind
+      - metrics
+      - objective
+      - outcome
+      - plan
+      - statistics
+      - stop_reason
+    MineQueue:
+      type: object
+      properties:
+        id:
+          description: A mine
+          type: string
+        lots:
+          description: Delivered
+          type: integer
+        deliveries:
+          description: Trains that serve it
+          type: integer
+        loading:
+          description: Minutes spent loading
+          type: number
+        held:
+          description: Lot-minutes at the gates of shut branches
+          type: number
+        queued:
+          description: Lot-minutes in its queue
+          type: number
+        longest_queue:
+          description: The most minutes that one delivery queues here
+          type: number
+      required:
+      - deliveries
+      - held
+      - id
+      - loading
+      - longest_queue
+      - lots
+      - queued
+    OriginUse:
+      type: object
+      properties:
+        id:
+          description: An origin
+          type: string
+        trains:
+          description: Trains sent
+          type: integer
+        lots:
+          description: Lots sent
+          type: integer
+      required:
+      - id
+      - lots
+      - trains
+    DistributionMetrics:
+      type: object
+      properties:
+        travel:
+          description: Σ lots × link minutes
+          type: number
+        waiting:
+          description: Σ lots × (minutes held + minutes queued)
+          type: number
+        held:
+          description: The part of `waiting` at the gates of shut branches
+          type: number
+        queued:
+          description: The part of `waiting` in queues at mines
+          type: number
+        longest_queue:
+          description: The most minutes that one delivery queues
+          type: number
+        trains:
+          description: Trains in the plan
+          type: integer
+        lots:
+          description: Lots delivered
+          type: integer
+        mines:
+          type: array
+          description: The queue by mine
+          items:
+            $ref: '#/components/schemas/MineQueue'
+        origins:
+          type: array
+          description: What each origin sends
+          items:
+            $ref: '#/components/schemas/OriginUse'
+      required:
+      - held
+      - longest_queue
+      - lots
+      - mines
+      - origins
+      - queued
+      - trains
+      - travel
+      - waiting
+    EmptyDistributionResult:
+      type: object
+      properties:
+        kind:
+          type: string
+          enum:
+          - empty_distribution
+        outcome:
+          description: '`optimal` and `infeasible` are proven'
+          type: string
+          enum:
+          - optimal
+          - feasible
+          - infeasible
+          - unknown
+        final:
+          description: False while the job can still improve it
+          type: boolean
+        stop_reason:
+          description: Why the search ended
+          nullable: true
+          type: string
+          enum:
+          - finished
+          - time_limit
+          - cancelled
+          - overrun
+          - memory_limit
+          - failed
+          - null
+        objective:
+          description: As the checker computes it from the plan
+          nullable: true
+          type: number
+        bound:
+          description: No plan for the problem as posed is better
+          nullable: true
+          type: number
+        gap:
+          description: Between objective and bound, as a share of the objective
+          nullable: true
+          type: number
+        plan:
+          anyOf:
+          - type: object
+            nullable: true
+          - $ref: '#/components/schemas/DistributionPlan'
+        metrics:
+          anyOf:
+          - type: object
+            nullable: true
+          - $ref: '#/components/schemas/DistributionMetrics'
         conflicts:
           type: array
           description: 'When infeasible: rules that cannot all hold'
@@ -4212,72 +5587,99 @@ components:
       - plan
       - statistics
       - stop_reason
-    ClassFleet:
+    OreTerminalUse:
       type: object
       properties:
-        class:
-          nullable: true
+        id:
           type: string
-          minLength: 1
-          maxLength: 200
-        fleet:
-          description: Locomotives needed
+        trains:
+          description: Loadings and unloadings there
           type: integer
-        pulling_minutes:
-          description: Locomotive-minutes a period
+        queue:
+          description: Spent in its queue, by all trains together
           type: number
-        towed_minutes:
-          description: Locomotive-minutes a period
+        longest_queue:
+          description: The longest that one train queues there
           type: number
-        light_minutes:
-          description: Locomotive-minutes a period
+        busy:
+          description: Spent on its berths, by all trains together
           type: number
         utilisation:
-          description: The share of the fleet's time that it pulls trains
+          description: '`busy` over the berth time that is open between its first start and its last end'
           type: number
       required:
-      - class
-      - fleet
-      - light_minutes
-      - pulling_minutes
-      - towed_minutes
+      - busy
+      - id
+      - longest_queue
+      - queue
+      - trains
       - utilisation
-    RotationMetrics:
+    OreFlowUse:
       type: object
       properties:
-        fleet:
-          description: Locomotives needed, of all classes
+        id:
+          type: string
+        trains:
+          description: The trains that take it
           type: integer
-        fleet_by_class:
+        queue:
+          description: Both queues of its trains, summed
+          type: number
+        mean_cycle_time:
+          description: Null when no train takes it
+          nullable: true
+          type: number
+      required:
+      - id
+      - mean_cycle_time
+      - queue
+      - trains
+    OreMetrics:
+      type: object
+      properties:
+        trains_used:
+          description: Trains that take a flow
+          type: integer
+        trains_spare:
+          description: Trains that take none
+          type: integer
+        queueing:
+          description: Both queues, summed over the trains
+          type: number
+        longest_queue:
+          description: The longest that one train queues at one terminal
+          type: number
+        cycle_time:
+          description: From `available` to `back_at_origin`, summed over the trains used
+          type: number
+        mean_cycle_time:
+          description: Null when no train is used
+          nullable: true
+          type: number
+        terminals:
           type: array
           items:
-            $ref: '#/components/schemas/ClassFleet'
-        pulling_minutes:
-          description: Locomotive-minutes a period
-          type: number
-        towed_minutes:
-          description: Locomotive-minutes a period
-          type: number
-        light_minutes:
-          description: 'Locomotive-minutes a period: the second objective'
-          type: number
-        utilisation:
-          description: The share of the fleet's time that it pulls trains
-          type: number
+            $ref: '#/components/schemas/OreTerminalUse'
+        flows:
+          type: array
+          items:
+            $ref: '#/components/schemas/OreFlowUse'
       required:
-      - fleet
-      - fleet_by_class
-      - light_minutes
-      - pulling_minutes
-      - towed_minutes
-      - utilisation
-    LocomotiveRotationResult:
+      - cycle_time
+      - flows
+      - longest_queue
+      - mean_cycle_time
+      - queueing
+      - terminals
+      - trains_spare
+      - trains_used
+    UnitTrainsResult:
       type: object
       properties:
         kind:
           type: string
           enum:
-          - locomotive_rotation
+          - unit_trains
         outcome:
           description: '`optimal` and `infeasible` are proven'
           type: string
@@ -4317,12 +5719,12 @@ components:
           anyOf:
           - type: object
             nullable: true
-          - $ref: '#/components/schemas/RotationPlan'
+          - $ref: '#/components/schemas/OrePlan'
         metrics:
           anyOf:
           - type: object
             nullable: true
-          - $ref: '#/components/schemas/RotationMetrics'
+          - $ref: '#/components/schemas/OreMetrics'
         conflicts:
           type: array
           description: 'When infeasible: rules that cannot all hold'
@@ -4527,99 +5929,72 @@ components:
       - plan
       - statistics
       - stop_reason
-    OreTerminalUse:
+    ClassFleet:
       type: object
       properties:
-        id:
+        class:
+          nullable: true
           type: string
-        trains:
-          description: Loadings and unloadings there
+          minLength: 1
+          maxLength: 200
+        fleet:
+          description: Locomotives needed
           type: integer
-        queue:
-          description: Spent in its queue, by all trains together
+        pulling_minutes:
+          description: Locomotive-minutes a period
           type: number
-        longest_queue:
-          description: The longest that one train queues there
+        towed_minutes:
+          description: Locomotive-minutes a period
           type: number
-        busy:
-          description: Spent on its berths, by all trains together
+        light_minutes:
+          description: Locomotive-minutes a period
           type: number
         utilisation:
-          description: '`busy` over the berth time that is open between its first start and its last end'
+          description: The share of the fleet's time that it pulls trains
           type: number
       required:
-      - busy
-      - id
-      - longest_queue
-      - queue
-      - trains
+      - class
+      - fleet
+      - light_minutes
+      - pulling_minutes
+      - towed_minutes
       - utilisation
-    OreFlowUse:
+    RotationMetrics:
       type: object
       properties:
-        id:
-          type: string
-        trains:
-          description: The trains that take it
+        fleet:
+          description: Locomotives needed, of all classes
           type: integer
-        queue:
-          description: Both queues of its trains, summed
-          type: number
-        mean_cycle_time:
-          description: Null when no train takes it
-          nullable: true
-          type: number
-      required:
-      - id
-      - mean_cycle_time
-      - queue
-      - trains
-    OreMetrics:
-      type: object
-      properties:
-        trains_used:
-          description: Trains that take a flow
-          type: integer
-        trains_spare:
-          description: Trains that take none
-          type: integer
-        queueing:
-          description: Both queues, summed over the trains
-          type: number
-        longest_queue:
-          description: The longest that one train queues at one terminal
-          type: number
-        cycle_time:
-          description: From `available` to `back_at_origin`, summed over the trains used
-          type: number
-        mean_cycle_time:
-          description: Null when no train is used
-          nullable: true
-          type: number
-        terminals:
+        fleet_by_class:
           type: array
           items:
-            $ref: '#/components/schemas/OreTerminalUse'
-        flows:
-          type: array
-          items:
-            $ref: '#/components/schemas/OreFlowUse'
+            $ref: '#/components/schemas/ClassFleet'
+        pulling_minutes:
+          description: Locomotive-minutes a period
+          type: number
+        towed_minutes:
+          description: Locomotive-minutes a period
+          type: number
+        light_minutes:
+          description: 'Locomotive-minutes a period: the second objective'
+          type: number
+        utilisation:
+          description: The share of the fleet's time that it pulls trains
+          type: number
       required:
-      - cycle_time
-      - flows
-      - longest_queue
-      - mean_cycle_time
-      - queueing
-      - terminals
-      - trains_spare
-      - trains_used
-    UnitTrainsResult:
+      - fleet
+      - fleet_by_class
+      - light_minutes
+      - pulling_minutes
+      - towed_minutes
+      - utilisation
+    LocomotiveRotationResult:
       type: object
       properties:
         kind:
           type: string
           enum:
-          - unit_trains
+          - locomotive_rotation
         outcome:
           description: '`optimal` and `infeasible` are proven'
           type: string
@@ -4659,12 +6034,12 @@ components:
           anyOf:
           - type: object
             nullable: true
-          - $ref: '#/components/schemas/OrePlan'
+          - $ref: '#/components/schemas/RotationPlan'
         metrics:
           anyOf:
           - type: object
             nullable: true
-          - $ref: '#/components/schemas/OreMetrics'
+          - $ref: '#/components/schemas/RotationMetrics'
         conflicts:
           type: array
           description: 'When infeasible: rules that cannot all hold'
@@ -4693,167 +6068,57 @@ components:
       - plan
       - statistics
       - stop_reason
-    ClientService:
+    RoutingMetrics:
       type: object
       properties:
-        id:
-          type: string
-        wagons:
-          description: Loaded over the horizon
-          type: integer
-        tonnes_asked:
+        value_carried:
+          description: The objective
           type: number
-        tonnes_served:
+        value_left_behind:
+          description: Of the wagons that are not carried
           type: number
-        share:
-          description: Served over asked; 1 when nothing was asked
+        wagons_carried:
+          description: On all itineraries
+          type: integer
+        wagons_left_behind:
+          description: Of all orders
+          type: integer
+        tonnes_carried:
+          description: On all itineraries
           type: number
-        margin:
-          description: Its part of the objective
+        wagon_minutes:
+          description: 'Σ wagons × (arrival − ready): the second objective'
           type: number
-      required:
-      - id
-      - margin
-      - share
-      - tonnes_asked
-      - tonnes_served
-      - wagons
-    PoolDay:
-      type: object
-      properties:
-        day:
+        changes:
+          description: Σ wagons × changes of train
           type: integer
-        available:
-          description: 'Wagons there: kept overnight, newly joined and back from a trip'
+        utilisation:
+          description: The mean over the legs, weighted by running time
+          type: number
+        full_legs:
+          description: Legs whose status is `full`
           type: integer
-        loaded:
-          type: integer
-        idle:
-          description: There but not loaded
-          type: integer
-        released:
-          description: Idle wagons that leave for good, being over `max_stock`
+        nearly_empty_legs:
+          description: Legs whose status is `nearly_empty`
           type: integer
       required:
-      - available
-      - day
-      - idle
-      - loaded
-      - released
-    PoolUse:
-      type: object
-      properties:
-        id:
-          type: string
-        days:
-          type: array
-          items:
-            $ref: '#/components/schemas/PoolDay'
-      required:
-      - days
-      - id
-    AllocationMetrics:
-      type: object
-      properties:
-        wagons:
-          description: Loaded in all
-          type: integer
-        tonnes:
-          description: Carried in all
-          type: number
-        clients:
-          type: array
-          items:
-            $ref: '#/components/schemas/ClientService'
-        pools:
-          type: array
-          items:
-            $ref: '#/components/schemas/PoolUse'
-      required:
-      - clients
-      - pools
-      - tonnes
-      - wagons
-    Obstacle:
-      type: object
-      properties:
-        rule:
-          description: The rule that one more load would break, or `margin`, `whole_wagons`, `none`
-          type: string
-        ids:
-          type: array
-          items:
-            type: string
-        days:
-          type: array
-          description: The days on which it stands in the way
-          items:
-            type: integer
-      required:
-      - days
-      - ids
-      - rule
-    Shortfall:
-      type: object
-      properties:
-        id:
-          description: A client that is not served in full
-          type: string
-        tonnes_short:
-          type: number
-        message:
-          description: What stops it, in railway words
-          type: string
-        stopped_by:
-          type: array
-          items:
-            $ref: '#/components/schemas/Obstacle'
-      required:
-      - id
-      - message
-      - stopped_by
-      - tonnes_short
-    WagonValue:
-      type: object
-      properties:
-        id:
-          description: A pool
-          type: string
-        one_more_wagon:
-          description: What one more wagon, there on day 1, would add
-          nullable: true
-          type: number
-        proven:
-          description: False when it is the gain found in the time, not shown to be the most
-          type: boolean
-        message:
-          type: string
-      required:
-      - id
-      - message
-      - one_more_wagon
-      - proven
-    AllocationExplanation:
-      type: object
-      properties:
-        clients:
-          type: array
-          items:
-            $ref: '#/components/schemas/Shortfall'
-        pools:
-          type: array
-          items:
-            $ref: '#/components/schemas/WagonValue'
-      required:
-      - clients
-      - pools
-    WagonAllocationResult:
+      - changes
+      - full_legs
+      - nearly_empty_legs
+      - tonnes_carried
+      - utilisation
+      - value_carried
+      - value_left_behind
+      - wagon_minutes
+      - wagons_carried
+      - wagons_left_behind
+    DemandRoutingResult:
       type: object
       properties:
         kind:
           type: string
           enum:
-          - wagon_allocation
+          - demand_routing
         outcome:
           description: '`optimal` and `infeasible` are proven'
           type: string
@@ -4893,22 +6158,20 @@ components:
           anyOf:
           - type: object
             nullable: true
-          - $ref: '#/components/schemas/AllocationPlan'
+          - $ref: '#/components/schemas/RoutingPlan'
         metrics:
           anyOf:
           - type: object
             nullable: true
-          - $ref: '#/components/schemas/AllocationMetrics'
+          - $ref: '#/components/schemas/RoutingMetrics'
         conflicts:
           type: array
           description: 'When infeasible: rules that cannot all hold'
           items:
             $ref: '#/components/schemas/Conflict'
         explanation:
-          anyOf:
-          - type: object
-            nullable: true
-          - $ref: '#/components/schemas/AllocationExplanation'
+          nullable: true
+          type: object
         statistics:
           $ref: '#/components/schemas/Statistics'
         changes:
@@ -4931,19 +6194,21 @@ components:
       - stop_reason
     Result:
       oneOf:
-      - $ref: '#/components/schemas/DemandRoutingResult'
-      - $ref: '#/components/schemas/LocomotiveRotationResult'
-      - $ref: '#/components/schemas/TimetableResult'
-      - $ref: '#/components/schemas/UnitTrainsResult'
       - $ref: '#/components/schemas/WagonAllocationResult'
+      - $ref: '#/components/schemas/EmptyDistributionResult'
+      - $ref: '#/components/schemas/UnitTrainsResult'
+      - $ref: '#/components/schemas/TimetableResult'
+      - $ref: '#/components/schemas/LocomotiveRotationResult'
+      - $ref: '#/components/schemas/DemandRoutingResult'
       discriminator:
         propertyName: kind
         mapping:
-          demand_routing: '#/components/schemas/DemandRoutingResult'
-          locomotive_rotation: '#/components/schemas/LocomotiveRotationResult'
-          timetable: '#/components/schemas/TimetableResult'
-          unit_trains: '#/components/schemas/UnitTrainsResult'
           wagon_allocation: '#/components/schemas/WagonAllocationResult'
+          empty_distribution: '#/components/schemas/EmptyDistributionResult'
+          unit_trains: '#/components/schemas/UnitTrainsResult'
+          timetable: '#/components/schemas/TimetableResult'
+          locomotive_rotation: '#/components/schemas/LocomotiveRotationResult'
+          demand_routing: '#/components/schemas/DemandRoutingResult'
     Progress:
       type: object
       properties:
@@ -4985,11 +6250,12 @@ components:
         kind:
           type: string
           enum:
-          - demand_routing
-          - locomotive_rotation
-          - timetable
-          - unit_trains
           - wagon_allocation
+          - empty_distribution
+          - unit_trains
+          - timetable
+          - locomotive_rotation
+          - demand_routing
         label:
           nullable: true
           type: string
@@ -5220,6 +6486,12 @@ components:
         application/problem+json:
           schema:
             $ref: '#/components/schemas/ProblemDetails'
+    Error414:
+      description: The URL is too long
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/ProblemDetails'
     Error415:
       description: The body is compressed
       content:
@@ -5234,6 +6506,12 @@ components:
             $ref: '#/components/schemas/ProblemDetails'
     Error429:
       description: Past the limit on requests, queued jobs or long polls. See Retry-After
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/ProblemDetails'
+    Error431:
+      description: The headers are too long, or too many
       content:
         application/problem+json:
           schema:

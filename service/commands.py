@@ -11,6 +11,8 @@ from typing import Any
 import click
 
 from railplan import examples as shipped
+from railplan.errors import SolveError
+from railplan.grid import follow_on
 from railplan.reading.decode import decode
 from railplan.request import read_request, with_options
 from railplan.result import check_of
@@ -61,12 +63,16 @@ def _stop_on_interrupt() -> threading.Event:
 @_output("--report", "the HTML report")
 @_output("--csv", "the plan as CSV")
 @_output("--xlsx", "the plan as a workbook")
+@click.option(
+    "--after", metavar="TIMETABLE", help="Solve this first, and take FILE's trains from it."
+)
 @click.option("--url", help="Solve on this service, with the key in RAILPLAN_API_KEY.")
 def solve(
     file: str,
     solver: str | None,
     time_limit: float | None,
     as_json: bool,
+    after: str | None,
     url: str | None,
     **outputs: Path | None,
 ) -> None:
@@ -75,11 +81,22 @@ def solve(
     Ctrl-C stops the search and keeps the best plan. Exit codes: 0 a plan, 1 a failure,
     2 bad input, 3 infeasible, 4 no plan in the time.
     """
-    document = with_options(_read(file), {"solver": solver, "time_limit": time_limit})
-    read_request(document)  # here, where keys given twice can still be seen
+    options = {"solver": solver, "time_limit": time_limit}
     solver_at, stop = Client(url).solve if url else solve_here, _stop_on_interrupt()
-    with progress_line() as show:
-        result = solver_at(document, (lambda progress: None) if as_json else show, stop)
+
+    def solved(request: Any) -> Mapping[str, Any]:
+        read_request(request)  # here, where keys given twice can still be seen
+        with progress_line() as show:
+            return solver_at(request, (lambda progress: None) if as_json else show, stop)
+
+    document = with_options(_read(file), options)
+    if after:
+        timetable = with_options(_read(after), options)
+        first = solved(timetable)
+        if first["plan"] is None:
+            raise SolveError(f"{after} has no plan to follow: its outcome is {first['outcome']}.")
+        document = follow_on(timetable, first["plan"], document)
+    result = solved(document)
     if as_json:
         click.echo(json.dumps(result))
     if not as_json or any(outputs.values()):

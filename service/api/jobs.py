@@ -5,9 +5,11 @@ import json
 from flask import Blueprint, Response, g, request
 
 from railplan.errors import Fault, InvalidRequest
+from railplan.grid import follow_on
 from railplan.request import load, read_request, with_options
 from railplan.result import check_of
 from service.api.context import body, found, parts, query, read_job, reply, result_of
+from service.api.errors import Refusal
 from service.api.inputs import ListSchema, PollSchema, VariantSchema
 from service.api.patching import patched
 from service.api.submitting import submit
@@ -73,6 +75,16 @@ def vary(id: str) -> Response:
         raise InvalidRequest([Fault("/kind", "A variant keeps the kind of its job.")])
     basis = b'{"job":%b,"request":%b,"result":%b}' % (encode(id), stored, old_result or b"null")
     return submit(document, variant_of=id, basis=basis)
+
+
+@routes.post("/jobs/<id:id>/follow-on")
+def follow(id: str) -> Response:
+    given = body()
+    job, (stored, result) = read_job(id, "request", "result")
+    if not (job.ended and job.has_plan):
+        detail = f"Only a job that has ended with a plan can be followed on; this is {job.status}."
+        raise Refusal(409, detail, retry_after=None if job.ended else 1)
+    return submit(follow_on(json.loads(stored), json.loads(result)["plan"], given))
 
 
 @routes.post("/check")

@@ -8,7 +8,7 @@ from apispec import APISpec
 from apispec.ext.marshmallow import MarshmallowPlugin
 from marshmallow import fields, missing
 
-from railplan import examples
+from railplan import examples, grid
 from railplan.problems import KINDS
 from railplan.reading.fields import Number, Value
 from railplan.reading.records import Items, Record
@@ -25,12 +25,16 @@ _ABOUT = (
     "zero. The schemas show the clean form of a request; looser typing, such as numbers in "
     "quotes, `hours:minutes`, or timestamps beside a `start`, is read too."
 )
+_FOLLOW_ON = (
+    f"A Request of kind {' or '.join(grid.KINDS)} that leaves out what the timetable knows of its "
+    "trains. `problem.every_train` gives the rest for those with no entry in `problem.trains`."
+)
 _LIMITS = ("minimum", "maximum", "exclusiveMinimum", "minItems", "maxItems")
 _EXAMPLES = {
     "Variant": {
         "patch": [{"op": "add", "path": "/label", "value": "With more time"}],
         "options": {"time_limit": 60},
-    }
+    },
 }
 
 
@@ -77,6 +81,7 @@ def _add_requests(spec: APISpec) -> None:
     _add_by_kind(spec, "Request", {kind: request_schema(kind) for kind in KINDS})
     _add_by_kind(spec, "Check", {kind: request_schema(kind, True) for kind in KINDS})
     _add(spec, VariantSchema())
+    spec.components.schema("FollowOn", {"type": "object", "description": _FOLLOW_ON})
     for schema in spec.components.schemas.values():
         if "properties" in schema:
             schema["additionalProperties"] = False
@@ -168,7 +173,7 @@ def _success(operation: Operation) -> dict[str, Any]:
 def _errors(operation: Operation) -> list[int]:
     guarded = not operation.route.endswith(OPEN_PATHS)
     applies = {
-        (400,): True,
+        (400, 414, 431): True,
         (401, 403, 429): guarded,
         (404,): "{id}" in operation.route,
         (409,): operation.conflicts or operation.status == 202,
@@ -180,8 +185,8 @@ def _errors(operation: Operation) -> list[int]:
 
 
 def _examples(body: str) -> dict[str, Any]:
-    if body in _EXAMPLES:
-        return {body.lower(): {"value": _EXAMPLES[body]}}
+    if body not in ("Request", "Check"):
+        return {body.lower(): {"value": _EXAMPLES[body]}} if body in _EXAMPLES else {}
     by_size = sorted(examples.names(), key=lambda name: (-len(examples.text(name)), name))
     smallest = {example["kind"]: example for example in map(examples.load, by_size)}
     return {kind: {"value": smallest[kind]} for kind in KINDS}

@@ -15,9 +15,11 @@ ERRORS = {
     404: "No such job under this name",
     409: "There is no result or plan to give, or the Idempotency-Key was used with another body",
     413: "The body is past the limit",
+    414: "The URL is too long",
     415: "The body is compressed",
     422: "Faults in the request, each with its pointer",
     429: "Past the limit on requests, queued jobs or long polls. See Retry-After",
+    431: "The headers are too long, or too many",
     503: "The store, or for /readyz a worker, is not there. See Retry-After",
 }
 
@@ -51,6 +53,7 @@ OPERATIONS = {
     "What if": [
         Operation("POST /v1/check", "check", "Check and score a plan, with no solver", "Verdict", takes="Check"),
         Operation(f"POST {_JOB}/variants", "vary", "Patch the request and solve from the old plan", "Job", 202, "Variant"),
+        Operation(f"POST {_JOB}/follow-on", "followOn", "Submit a request whose trains are this timetable's", "Job", 202, "FollowOn"),
     ],
     "Take away": [
         Operation(f"GET {_JOB}/report", "report", "The plan as one HTML page", "text/html", conflicts=True),

@@ -1,0 +1,25 @@
+import pytest
+
+from service.launch import launched
+from tests.service.caller import Caller
+
+SETTINGS = {
+    "RAILPLAN_API_KEYS": "tms:old-key-1,tms:new-key-2,sales:sales-key-3",
+    "RAILPLAN_RATE_LIMIT": "0",
+}
+
+
+@pytest.fixture(scope="session")
+def service():
+    """`railplan serve`, with keys."""
+    with launched(SETTINGS) as running:
+        yield running
+
+
+@pytest.fixture
+def tms(service):
+    with Caller(service.url, "new-key-2") as caller:
+        yield caller
+        for status in ("queued", "running"):
+            for job in caller.get(f"/v1/jobs?status={status}&limit=1000").json()["jobs"]:
+                caller.delete(f"/v1/jobs/{job['id']}")
