@@ -6,17 +6,25 @@ from importlib import import_module
 import click
 
 from benchmarks.harness import Bench
+from railplan import warm
 from railplan.problems import KINDS
+
+OF_THE_SERVICE = ("latency", "faults", "growth")
 
 
 @click.command()
 @click.argument("modules", nargs=-1)
 @click.option("--public", type=click.Path(exists=True), help="A folder of public instances.")
 def main(modules, public):
-    bench = Bench(public)
-    for name in modules or KINDS:
-        import_module(f"benchmarks.{name}").run(bench)
-    sys.exit(bool(bench.missed))
+    if not warm.is_compiled():
+        warm.warm_up()
+    missed = []
+    for name in modules or (*KINDS, *OF_THE_SERVICE):
+        with Bench(public) as bench:  # a service for each, so that its memory is its own
+            import_module(f"benchmarks.{name}").run(bench)
+        missed += bench.missed
+    print(f"Missed: {'; '.join(missed)}" if missed else "Every target was met.")
+    sys.exit(bool(missed))
 
 
 main()

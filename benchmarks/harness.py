@@ -1,20 +1,18 @@
 """What each benchmark module is handed: a way to solve and time a request, and to report."""
 
 import json
-import threading
 import time
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
-import psutil
+import requests
 
 import railplan
+from benchmarks.processes import family, weighing
 from railplan import examples
-from railplan.request import read_request
-from railplan.result import result_of
-from railplan.run import Watcher
-from railplan.solving import run_request
-from railplan.warm import warm_up
+from service.launch import launched
 
 CASES = Path(__file__).parent / "cases"
 
@@ -23,15 +21,43 @@ CASES = Path(__file__).parent / "cases"
 class Measure:
     result: dict
     seconds: float  # from submit to result
-    first_plan_seconds: float | None
+    first_plan_seconds: float | None  # until a poll showed one
     peak_mb: float  # resident, of the process that solved it
 
 
-class Bench:
+class Caller(requests.Session):
+    def __init__(self, url, key=None):
+        super().__init__()
+        self.url, self.trust_env = url, False
+        self.headers.update({"Authorization": f"Bearer {key}"} if key else {})
+
+    def request(self, method, path, **keywords):
+        return super().request(method, self.url + path, timeout=90, **keywords)
+
+    def submit(self, request, to="/v1/jobs"):
+        """The job's path."""
+        reply = self.post(to, json=request)
+        assert reply.status_code == 202, reply.text
+        return reply.headers["Location"]
+
+
+@contextmanager
+def serving(**settings):
+    """`railplan serve` from this checkout, with a caller for it."""
+    named = {f"RAILPLAN_{name}": str(value) for name, value in settings.items()}
+    with launched(named | {"PYTHONPATH": str(CASES.parents[1])}) as service:
+        yield service, Caller(service.url)
+
+
+class Bench(ExitStack):
     def __init__(self, public=None):
+        super().__init__()
         self.public = Path(public) if public else None
         self.missed = []
-        warm_up()
+
+    @cached_property
+    def _service(self):
+        return self.enter_context(serving(CONCURRENCY=1))
 
     def case(self, name):
         """A shipped example, a file in `cases/`, or one in the public folder; else None."""
@@ -41,28 +67,25 @@ class Bench:
         return next((json.loads(path.read_bytes()) for path in paths if path.exists()), None)
 
     def solve(self, request, **options):
-        """Solves it, and refuses a plan that the checker does not pass at the stated objective."""
+        """Posts it to a real service. Refuses a plan that the checker does not pass at the stated
+        objective."""
         request = request | {"options": request.get("options", {}) | options}
-        first, peak, done = [], [0], threading.Event()
-
-        def sample():
-            while not done.wait(0.05):
-                peak.append(psutil.Process().memory_info().rss)
-
-        threading.Thread(target=sample, daemon=True).start()
-        began = time.perf_counter()
-        watcher = Watcher(
-            changed=lambda run: run.best and first.append(time.perf_counter() - began)
-        )
-        read = read_request(request)
-        result = result_of(run_request(read, watcher), read.start)
-        seconds = time.perf_counter() - began
-        done.set()
+        (service, caller), first, job = self._service, None, {}
+        with weighing(family(service.process.pid, "solver_child")) as sizes:
+            began = time.perf_counter()
+            path = caller.submit(request)
+            while not job.get("finished_at"):
+                job = caller.get(f"{path}?wait={60 if first else 0.03}").json()
+                if not first and job["progress"]["objective"] is not None:
+                    first = time.perf_counter() - began
+            assert job["status"] == "done", job
+            result = caller.get(f"{path}/result").json()
+            seconds = time.perf_counter() - began
         if result["plan"]:
             verdict = railplan.check(request | {"plan": result["plan"]})
             assert verdict["valid"], verdict["violations"][:3]
             assert verdict["objective"] == result["objective"]
-        return Measure(result, seconds, first[0] if first else None, max(peak) / 2**20)
+        return Measure(result, seconds, first, max(sizes, default=0))
 
     def report(self, case, measured, target, met):
         print(f"{'ok  ' if met else 'MISS'} {case:<44} {measured}  [{target}]", flush=True)

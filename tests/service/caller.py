@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import requests
 
+from benchmarks import harness
 from benchmarks.wagon_allocation import portfolio
 from railplan import examples
 
@@ -27,20 +28,9 @@ def eventually(look):
     raise AssertionError("It never happened.")
 
 
-class Caller(requests.Session):
-    def __init__(self, url, key=None):
-        super().__init__()
-        self.url, self.trust_env = url, False
-        self.headers.update({"Authorization": f"Bearer {key}"} if key else {})
-
-    def request(self, method, path, **keywords):
-        return super().request(method, self.url + path, timeout=PATIENCE_SECONDS, **keywords)
-
+class Caller(harness.Caller):
     def submit(self, request=WEEK, to="/v1/jobs"):
-        """The job's path."""
-        reply = self.post(to, json=request)
-        assert reply.status_code == 202, reply.text
-        return reply.headers["Location"]
+        return super().submit(request, to)
 
     def job_when(self, path, holds):
         def look():

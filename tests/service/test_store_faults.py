@@ -6,9 +6,10 @@ from contextlib import suppress
 
 import psutil
 
+from benchmarks.processes import family, kill
 from service.launch import launched
 from tests.service.caller import WEEK, Caller, eventually, long_job
-from tests.service.cluster import Cluster, family, kill
+from tests.service.cluster import Cluster
 
 
 def test_apis_and_workers_ride_out_the_loss_of_the_store_and_of_an_api(tmp_path):
