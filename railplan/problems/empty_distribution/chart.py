@@ -32,7 +32,7 @@ def _gantt(problem: Problem, rows: list[Row]) -> Gantt:
     bars = {mine.id: list(_hindrances(problem, mine, first, last)) for mine in problem.mines}
     for row in rows:
         bars[row["mine"]].extend(_visit(row))
-    legend = {"queue": "held or queuing", "closed": "slowdown, shut branch or yesterday's work"}
+    legend = {"queue": "held or queuing", "closed": "slowed, shut or still busy"}
     return Gantt("Loading at the mines", [Lane(*lane) for lane in bars.items()], legend)
 
 
