@@ -30,6 +30,10 @@ def configure(level: str) -> None:
     _logger.setLevel(level.upper())
 
 
+def is_logged(level: int) -> bool:
+    return _logger.isEnabledFor(level)
+
+
 def log(message: str, level: int = logging.INFO, trace: bool = False, **facts: object) -> None:
     """Users' text goes in `facts`, never in the message."""
     _logger.log(level, message, exc_info=trace, extra={"facts": facts})

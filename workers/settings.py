@@ -64,6 +64,7 @@ class Settings:
     )
     allow_unauthenticated: bool = field(default=False, metadata={"read": read_flag})
     log_level: str = field(default="info", metadata={"read": _read_level})
+    alive_file: str = field(default="", metadata={"read": str})
 
     api_processes: int = _whole(2)
     api_threads: int = _whole(512, least=4)

@@ -6,6 +6,7 @@ import time
 import uuid
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 
 from celery import Celery
 from redis import RedisError
@@ -32,6 +33,7 @@ class Sweeper(threading.Thread):
         while not self._leaving.wait(PERIOD_SECONDS if self._store_up_since else 0.1):
             try:
                 if self._ready():
+                    self._show_life()
                     self._sweep()
             except RedisError as error:
                 if self._store_up_since:
@@ -44,6 +46,12 @@ class Sweeper(threading.Thread):
 
     def leave(self) -> None:
         self._leaving.set()
+
+    def _show_life(self) -> None:
+        """For a container's probe. Also while the store is away: a restart would not help."""
+        if self._settings.alive_file:
+            with suppress(OSError):  # the probe will tell
+                Path(self._settings.alive_file).touch()
 
     def _sweep(self) -> None:
         store = self._store

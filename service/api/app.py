@@ -19,11 +19,12 @@ from service.api.errors import handle_errors
 from service.api.guards import OPEN_PATHS, Guard
 from service.api.waiting import Waiting
 from workers.broker import celery_app, send_token
-from workers.logs import log
+from workers.logs import is_logged, log
 from workers.settings import Settings
 from workers.store import Store
 
 _REQUEST_ID = re.compile(r"[\w.:-]{1,100}", re.ASCII)
+_ROUTINE = (*OPEN_PATHS, "/v1/jobs/<id:id>")  # probes and polls would drown the log
 _HEADERS = [("Cache-Control", "no-store"), ("X-Content-Type-Options", "nosniff")]
 _PAGE_POLICY = (
     "default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'none'"
@@ -69,10 +70,15 @@ def _finish(response: Response) -> Response:
     # Neither a path nor a method is taken from the caller: one could hold a key, or be endless.
     method, route = (asked.method, asked.url_rule.rule) if asked.url_rule else ("", "unmatched")
     _timer(method, route, status).observe(seconds)
+    level = (
+        logging.DEBUG if route in _ROUTINE and method == "GET" and status == 200 else logging.INFO
+    )
+    if not is_logged(level):
+        return response
     known = asked.view_args.get("id") if asked.view_args and status not in (401, 404) else None
     log(
         "request",
-        logging.DEBUG if route in OPEN_PATHS else logging.INFO,
+        level,
         request_id=facts["request_id"],
         job_id=facts.get("job_id", known),
         name=facts.get("owner"),
