@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -21,6 +21,7 @@ from workers.store import Store
 
 BODY_PATIENCE_SECONDS = 30
 HEAVY_PATIENCE_SECONDS = 30
+HEAVY_BYTES = 2**20
 
 
 @dataclass(frozen=True)
@@ -42,8 +43,9 @@ def reply(document: Any, status: int = 200) -> Response:
     return Response(body, status, content_type="application/json")
 
 
-def body() -> Any:
-    """The body as JSON, whatever its Content-Type says."""
+@contextmanager
+def body() -> Iterator[Any]:
+    """The body as JSON, whatever its Content-Type says. Work on a large one is heavy work."""
     megabytes = parts().settings.max_body_mb
     most = int(megabytes * 2**20)
     if request.headers.get("Content-Encoding", "identity").lower() != "identity":
@@ -51,7 +53,8 @@ def body() -> Any:
     content = None if (request.content_length or 0) > most else _read(most + 1)
     if content is None or len(content) > most:
         raise Refusal(413, f"The limit on a body is {megabytes:g} MB (RAILPLAN_MAX_BODY_MB).")
-    return decode(content)
+    with heavy_work() if len(content) > HEAVY_BYTES else nullcontext():
+        yield decode(content)
 
 
 def _read(most: int) -> bytes:
@@ -95,9 +98,9 @@ def result_of(job: Job, stored: bytes | None) -> bytes:
 
 @contextmanager
 def heavy_work() -> Iterator[None]:
-    """Reports and models take turns, so that many at once cannot exhaust the memory."""
+    """Reports, models and large bodies take turns: many at once would exhaust the memory."""
     if not parts().heavy.acquire(timeout=HEAVY_PATIENCE_SECONDS):
-        raise Refusal(429, "Too many reports and models are being made.", retry_after=5)
+        raise Refusal(429, "Too many reports, models and large bodies are in hand.", retry_after=5)
     try:
         yield
     finally:

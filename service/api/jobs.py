@@ -1,6 +1,7 @@
 """The routes that make, follow and end jobs, and the one that checks a plan."""
 
 import json
+from typing import Any
 
 from flask import Blueprint, Response, g, request
 
@@ -21,7 +22,8 @@ _POLL, _LIST, _VARIANT = PollSchema(), ListSchema(), VariantSchema()
 
 @routes.post("/jobs")
 def create() -> Response:
-    return submit(body())
+    with body() as document:
+        return submit(document)
 
 
 @routes.get("/jobs")
@@ -63,7 +65,11 @@ def delete(id: str) -> Response:
 
 @routes.post("/jobs/<id:id>/variants")
 def vary(id: str) -> Response:
-    given = body()
+    with body() as given:
+        return _submit_variant(id, given)
+
+
+def _submit_variant(id: str, given: Any) -> Response:
     job, (stored, old_result) = read_job(id, "request", "result")
     operations, document = load(_VARIANT, given)["patch"], json.loads(stored)
     room = max(0, int(parts().settings.max_body_mb * 2**20) - len(stored))
@@ -79,14 +85,15 @@ def vary(id: str) -> Response:
 
 @routes.post("/jobs/<id:id>/follow-on")
 def follow(id: str) -> Response:
-    given = body()
-    job, (stored, result) = read_job(id, "request", "result")
-    if not (job.ended and job.has_plan):
-        detail = f"Only a job that has ended with a plan can be followed on; this is {job.status}."
-        raise Refusal(409, detail, retry_after=None if job.ended else 1)
-    return submit(follow_on(json.loads(stored), json.loads(result)["plan"], given))
+    with body() as given:
+        job, (stored, result) = read_job(id, "request", "result")
+        if not (job.ended and job.has_plan):
+            detail = f"Only a job that ended with a plan can be followed on; this is {job.status}."
+            raise Refusal(409, detail, retry_after=None if job.ended else 1)
+        return submit(follow_on(json.loads(stored), json.loads(result)["plan"], given))
 
 
 @routes.post("/check")
 def check() -> Response:
-    return reply(check_of(read_request(body(), checking=True)))
+    with body() as document:
+        return reply(check_of(read_request(document, checking=True)))

@@ -20,7 +20,8 @@ from railplan.solvers.model import Model
 SMALL_CELLS = 200  # clients × days: up to here the MILP has a plan at once
 HEAD_START_SECONDS = 0.5  # most problems are proven by then, and need no search
 ALONE_SHARE = 0.25  # of the time, for the whole MILP, when there is only one core
-EXPLAINING_SHARE, MOST_EXPLAINING_SECONDS = 0.03, 5
+EXPLAINING_SHARE, MOST_EXPLAINING_SECONDS = 0.15, 5
+SECONDS_A_POOL = 0.1  # kept back from the search, to value one more wagon
 
 
 def solve(run: Run[Problem, Plan]) -> None:
@@ -29,7 +30,7 @@ def solve(run: Run[Problem, Plan]) -> None:
     allocation = Allocation(run.problem, run.model(maximise=True))
     if run.options.solver == "auto" and len(allocation.load) > SMALL_CELLS:
         offer_first_plan(run, allocation)
-    kept = min(MOST_EXPLAINING_SECONDS, EXPLAINING_SHARE * run.options.time_limit)
+    kept = min(SECONDS_A_POOL * len(run.problem.pools), EXPLAINING_SHARE * run.options.time_limit)
 
     def late() -> bool:
         return run.best is not None and run.remaining() <= kept

@@ -7,6 +7,7 @@ from railplan.reading.records import Found, Items, One, Record, rule, sound
 
 MAX_DAYS = 732
 MAX_CELLS = 100_000  # days × (clients + pools + clients in limits)
+MAX_CONTRACT_DAYS = 700_000  # in all runs of all contracts: with the above, the MILP always fits
 
 
 @dataclass(frozen=True)
@@ -119,3 +120,10 @@ class AllocationProblemSchema(Record):
         if (cells := days * (len(pools) + len(clients) + members)) > MAX_CELLS:
             size = "days × (pools + clients + clients in limits)"
             yield ("days",), f"The limit on {size} is {MAX_CELLS:,}; this problem has {cells:,}."
+
+    @rule("days", "clients")
+    def contracts_are_within_the_limit(self, days: int, clients: list[Client | None]) -> Found:
+        spans = [client.contract.every_days for _, client in sound(clients) if client.contract]
+        if (size := sum(span * max(0, days - span + 1) for span in spans)) > MAX_CONTRACT_DAYS:
+            what = "the days in all runs of all contracts"
+            yield ("clients",), f"The limit on {what} is {MAX_CONTRACT_DAYS:,}; here are {size:,}."

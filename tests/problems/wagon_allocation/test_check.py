@@ -63,3 +63,9 @@ def test_arrivals_must_cover_the_horizon():
 def test_a_small_body_cannot_ask_for_a_huge_model():
     asked = problem([1] * 700, *(client(f"C{index}") for index in range(200)))
     assert "100,000" in faults({"kind": KIND, "problem": asked})["/problem/days"]
+
+
+def test_long_contracts_count_towards_the_size():
+    contract = {"wagons": 1, "every_days": 350}
+    asked = problem([1] * 700, *(client(name, contract=contract) for name in "ABCDEF"))
+    assert "700,000" in faults({"kind": KIND, "problem": asked})["/problem/clients"]
