@@ -9,19 +9,25 @@ from typing import Any
 
 from railplan.milp import solve_model
 from railplan.problems.locomotive_rotation.cycles import plan_of
-from railplan.problems.locomotive_rotation.flows import Classes
+from railplan.problems.locomotive_rotation.flows import Classes, exact_costs
 from railplan.problems.locomotive_rotation.links import Ints, Links
 from railplan.problems.locomotive_rotation.model import Circulation, Rides
 from railplan.problems.locomotive_rotation.network import network_of
 from railplan.problems.locomotive_rotation.plan import Plan
+from railplan.problems.locomotive_rotation.prices import Prices
 from railplan.problems.locomotive_rotation.regions import balanced_rides
 from railplan.problems.locomotive_rotation.schema import Problem, classes_of
 from railplan.run import Run
-from railplan.solvers.interface import Solution, Source, Values
+from railplan.solvers.interface import Solution, SolverUnavailable, Source, Values
 from railplan.solvers.model import Model, ModelTooLarge
 
 # The relaxation is nearly always whole, and HiGHS solves it in less time than it presolves.
 _PARAMETERS = {"highs": {"presolve": "off", "mip_heuristic_run_feasibility_jump": False}}
+
+_APART = "a minimum-cost flow for each class"
+_IN_TURN = "a minimum-cost flow for each class in turn, with prices on the trains"
+_LARGE = 60_000  # arcs
+_ROUNDS, _ROUNDS_IF_LARGE, _STEPS_A_ROUND = 2, 15, 4
 
 
 def solve(run: Run[Problem, Plan]) -> None:
@@ -30,9 +36,9 @@ def solve(run: Run[Problem, Plan]) -> None:
         if balanced_rides(run, engine.links) is not None:
             engine.by_milp()
         return
-    engine.by_flows()
-    if not run.over():
-        with suppress(ModelTooLarge):
+    with suppress(ModelTooLarge, SolverUnavailable):
+        engine.by_flows()
+        if not run.over():
             engine.by_milp()
 
 
@@ -51,30 +57,42 @@ class _Engine:
             run.checkpoint()
             self.networks.append(network_of(run.problem, self.links, traction))
         run.end_building()
-        self._flows: Sequence[Ints] | None = None  # the latest that make a plan
+        self._flows: Sequence[Ints] | None = None  # the best that make a plan
 
     def by_flows(self) -> None:
         run = self._run
         classes = Classes(run.problem, self.networks, run.checkpoint)
-        apart = classes.apart()
-        if apart is not None:
-            source = self._flow_source(
-                "No two classes compete for a place on a train: it is exact."
-            )
-            run.tighten(self._fleet(apart), source)
+        if (apart := classes.apart(exact_costs)) is not None:
+            source = self._flow_source(_APART, "No two classes compete for a place on a train.")
+            run.tighten(self._rank(apart)[0], source)
             if classes.fit(apart):
-                run.offer(self._plan(apart), source)
+                self._offer(apart, source)
                 run.prove_optimal(source)
                 return
-        rides = balanced_rides(run, self.links)
-        if rides is not None and (flows := classes.in_turn(rides)) is not None:
-            source = self._flow_source("Classes compete for places, and the MILP found no better.")
-            run.offer(self._plan(flows), source)
+        prices = Prices(run.problem, classes)
+        source = self._flow_source(_IN_TURN, "Classes compete for places; no MILP found better.")
+        flows = apart and classes.in_turn(classes.aboard(apart), prices.rough_costs)
+        if not flows:
+            if (rides := balanced_rides(run, self.links)) is None:
+                return
+            flows = classes.in_turn(classes.aboard_of(rides), prices.rough_costs)
+        self._offer(flows, source)
+        self._by_prices(prices, source)
+
+    def _by_prices(self, prices: Prices, source: Source) -> None:
+        """A few rounds give the MILP a good start. A large one may not end, so it waits longer."""
+        large = (source.variables or 0) > _LARGE
+        for _ in range(_ROUNDS_IF_LARGE if large else _ROUNDS):
+            for _ in range(_STEPS_A_ROUND):
+                if (bound := prices.improve()) is None:
+                    return
+                self._run.tighten(bound, source)
+            self._offer(prices.flows(), source)
 
     def by_milp(self) -> None:
         run = self._run
         circulation = Circulation(run.problem, self.links, self.networks, run.model())
-        if not (self._flows and self._fleet(self._flows) == run.bound):
+        if not (self._flows and self._rank(self._flows)[0] == run.bound):
             solution, source = self._solve(circulation, "fleet MILP", bounds=True)
             if run.bound is not None:
                 run.tighten(ceil(run.bound - 1e-6), source)
@@ -111,22 +129,28 @@ class _Engine:
 
     def _start(self, circulation: Circulation) -> Mapping[int, float]:
         best = self._run.best
-        if self._flows and best and self._fleet(self._flows) <= best.verdict.objective:
+        if self._flows and best and self._rank(self._flows)[0] <= best.verdict.objective:
             return circulation.encode(self._flows)
         plan = best.plan if best else self._run.start_plan
         return circulation.hint(_rides_in(self._run.problem, plan)) if plan else {}
 
+    def _offer(self, flows: Sequence[Ints] | None, source: Source) -> None:
+        """Cutting flows into rotations takes time, so it waits for better ones."""
+        if flows and (not self._flows or self._rank(flows) < self._rank(self._flows)):
+            self._run.offer(self._plan(flows), source)
+
     def _plan(self, flows: Sequence[Ints]) -> Plan:
-        self._flows = flows
+        self._flows = min(flows, self._flows or flows, key=self._rank)
         return plan_of(self._run.problem, self.links, self.networks, flows)
 
-    def _fleet(self, flows: Sequence[Ints]) -> int:
-        return sum(int(n.wraps @ flow) for n, flow in zip(self.networks, flows, strict=True))
+    def _rank(self, flows: Sequence[Ints]) -> tuple[int, int]:
+        """The fleet, and the light running."""
+        pairs = list(zip(self.networks, flows, strict=True))
+        return sum(int(n.wraps @ x) for n, x in pairs), sum(int(n.light @ x) for n, x in pairs)
 
-    def _flow_source(self, reason: str) -> Source:
+    def _flow_source(self, method: str, reason: str) -> Source:
         arcs = sum(len(network.tail) for network in self.networks)
         nodes = sum(len(network.yard) for network in self.networks)
-        method = "a minimum-cost flow for each class"
         return Source("or-tools", version("ortools"), method, reason, arcs, nodes)
 
 

@@ -1,4 +1,4 @@
-"""One minimum-cost flow a class. That is exact unless classes compete for places on a train."""
+"""One class at a time, as a minimum-cost flow. Exact unless classes compete for a train."""
 
 from collections.abc import Callable, Sequence
 
@@ -10,32 +10,13 @@ from railplan.problems.locomotive_rotation.model import Rides, places
 from railplan.problems.locomotive_rotation.network import Network
 from railplan.problems.locomotive_rotation.schema import Problem
 
+Costs = Callable[[Network], Ints | None]
+"""The cost of each arc, or None if they do not fit in 64 bits."""
+
 _MAX_COST = 2**61  # OR-Tools multiplies costs by the number of nodes
 
 
-def cheapest(network: Network, least: Ints, most: Ints) -> Ints | None:
-    """The least fleet, then light running, with so many on each train. None if there is no such
-    flow, or if its costs do not fit in 64 bits."""
-    trains, nodes = len(network.trains), len(network.yard)
-    costs = _costs(network)
-    if costs is None:
-        return None
-    room = np.full(len(costs), most.sum())
-    room[:trains] = most - least
-    supply = np.zeros(nodes, np.int64)
-    np.add.at(supply, network.head[:trains], least)
-    np.subtract.at(supply, network.tail[:trains], least)
-    solver = min_cost_flow.SimpleMinCostFlow()
-    arcs = solver.add_arcs_with_capacity_and_unit_cost(network.tail, network.head, room, costs)
-    solver.set_nodes_supplies(np.arange(nodes), supply)
-    if solver.solve() != solver.OPTIMAL:
-        return None
-    flow: Ints = solver.flows(arcs)
-    flow[:trains] += least
-    return flow
-
-
-def _costs(network: Network) -> Ints | None:
+def exact_costs(network: Network) -> Ints | None:
     """A flow is optimal when no simple cycle improves it, so each step of the objective need only
     outweigh what the later ones can gain on such a cycle. The last step avoids needless tows."""
     light = network.light // max(1, np.gcd.reduce(network.light))
@@ -52,55 +33,79 @@ def _costs(network: Network) -> Ints | None:
 
 
 class Classes:
-    """Each class's flow, and the places that the others leave it."""
+    """Each class's flow, and the places that the others leave it. `aboard` is a table with a row
+    for each class and a column for each train. A method gives None if some class has no flow."""
 
     def __init__(
         self, problem: Problem, networks: Sequence[Network], checkpoint: Callable[[], None]
     ) -> None:
-        self._networks, self._checkpoint = networks, checkpoint
-        self._needed = np.array([train.locomotives for train in problem.trains], np.int64)
-        self._room = self._needed + [train.max_towed for train in problem.trains]
+        self.networks, self._checkpoint = networks, checkpoint
+        self.needed = np.array([train.locomotives for train in problem.trains], np.int64)
+        self.room = self.needed + np.array([train.max_towed for train in problem.trains], np.int64)
         self._least, self._most = np.zeros((2, len(networks), len(problem.trains)), np.int64)
         for row, network in enumerate(networks):
             for index in network.trains:
                 span = places(problem.trains[index], network.traction, len(networks) == 1)
                 self._least[row, index], self._most[row, index] = span
 
-    def apart(self) -> list[Ints] | None:
+    def apart(self, costs: Costs) -> list[Ints] | None:
         """Each class as if no other wanted a place. Together they bound every plan from below."""
-        flows = [self._solve(row, self._least[row], self._most[row]) for row in self._rows()]
-        return _complete(flows)
+        flows = []
+        for network, least, most in zip(self.networks, self._least, self._most, strict=True):
+            if (flow := self._solve(network, costs, least, most)) is None:
+                return None
+            flows.append(flow)
+        return flows
+
+    def in_turn(self, aboard: Ints, costs: Costs) -> list[Ints] | None:
+        """Each class in turn does its best with the others as they are. It gives up places that are
+        overdrawn and pulls what no other does, so the flows fit even if `aboard` did not."""
+        aboard, flows = aboard.copy(), []
+        for row, network in enumerate(self.networks):
+            others = aboard.sum(axis=0) - aboard[row]
+            most = np.clip(self.room - others, self._least[row], self._most[row])
+            least = np.clip(self.needed - others, self._least[row], most)
+            if (flow := self._solve(network, costs, least, most)) is None:
+                return None
+            aboard[row, network.trains] = flow[: len(network.trains)]
+            flows.append(flow)
+        return flows
 
     def fit(self, flows: Sequence[Ints]) -> bool:
-        aboard = np.zeros_like(self._needed)
-        for network, flow in zip(self._networks, flows, strict=True):
-            aboard[network.trains] += flow[: len(network.trains)]
-        return bool(np.all((self._needed <= aboard) & (aboard <= self._room)))
+        taken = self.aboard(flows).sum(axis=0)
+        return bool(np.all((self.needed <= taken) & (taken <= self.room)))
 
-    def in_turn(self, rides: Rides) -> list[Ints] | None:
-        """From rides that balance, each class in turn does its best with the others as they are."""
+    def aboard(self, flows: Sequence[Ints]) -> Ints:
+        """It reads only the trains' arcs, which come first."""
         aboard = np.zeros_like(self._least)
-        for row, network in enumerate(self._networks):
-            aboard[row, network.trains] = [rides[network.traction, t] for t in network.trains]
-        flows = {}
-        for row in [*self._rows(), *self._rows()]:
-            others, trains = aboard.sum(axis=0) - aboard[row], self._networks[row].trains
-            least = np.maximum(self._least[row], self._needed - others)
-            flow = self._solve(row, least, np.minimum(self._most[row], self._room - others))
-            if flow is None:
-                return None
-            flows[row], aboard[row, trains] = flow, flow[: len(trains)]
-        return [*flows.values()]
+        for row, (network, flow) in enumerate(zip(self.networks, flows, strict=True)):
+            aboard[row, network.trains] = flow[: len(network.trains)]
+        return aboard
 
-    def _rows(self) -> range:
-        return range(len(self._networks))
+    def aboard_of(self, rides: Rides) -> Ints:
+        return self.aboard(
+            [np.array([rides[n.traction, train] for train in n.trains]) for n in self.networks]
+        )
 
-    def _solve(self, row: int, least: Ints, most: Ints) -> Ints | None:
+    def _solve(self, network: Network, costs: Costs, least: Ints, most: Ints) -> Ints | None:
         self._checkpoint()
-        network = self._networks[row]
-        return cheapest(network, least[network.trains], most[network.trains])
+        if (own := costs(network)) is None:
+            return None
+        return _cheapest(network, own, least[network.trains], most[network.trains])
 
 
-def _complete(flows: list[Ints | None]) -> list[Ints] | None:
-    found = [flow for flow in flows if flow is not None]
-    return found if len(found) == len(flows) else None
+def _cheapest(network: Network, costs: Ints, least: Ints, most: Ints) -> Ints | None:
+    trains, nodes = len(network.trains), len(network.yard)
+    room = np.full(len(costs), most.sum())
+    room[:trains] = most - least
+    supply = np.zeros(nodes, np.int64)
+    np.add.at(supply, network.head[:trains], least)
+    np.subtract.at(supply, network.tail[:trains], least)
+    solver = min_cost_flow.SimpleMinCostFlow()
+    arcs = solver.add_arcs_with_capacity_and_unit_cost(network.tail, network.head, room, costs)
+    solver.set_nodes_supplies(np.arange(nodes), supply)
+    if solver.solve() != solver.OPTIMAL:
+        return None
+    flow: Ints = solver.flows(arcs)
+    flow[:trains] += least
+    return flow

@@ -16,7 +16,7 @@ from railplan.solvers.model import Model, Name, total
 Rides = Mapping[tuple[str | None, int], int]
 """A number for each class and train, the train by its place in the problem's list."""
 
-_PERIODS_A_LOCOMOTIVE = 5  # of light running, as a weight; it affects the speed alone
+PERIODS_A_LOCOMOTIVE = 5  # of light running, as a weight; no proof depends on it
 
 
 def places(train: Train, traction: str | None, only_class: bool) -> tuple[int, int]:
@@ -64,7 +64,7 @@ class Circulation:
         mostly idle, and the simplex method many times faster."""
         self.model.at_most(("fleet",), self._fleet, fleet)
         unit = gcd(self._problem.period, *(seconds for _, seconds in self._light))
-        weight = _PERIODS_A_LOCOMOTIVE * self._problem.period // unit
+        weight = PERIODS_A_LOCOMOTIVE * self._problem.period // unit
         light = [(variable, seconds // unit) for variable, seconds in self._light]
         self._minimise([*light, *((variable, weight * wraps) for variable, wraps in self._fleet)])
         self.model.offset = -weight * fleet

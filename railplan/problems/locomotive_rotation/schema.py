@@ -8,7 +8,8 @@ from railplan.reading.records import Found, Items, Record, repeated, rule, sound
 
 MAX_CLASSES = 50
 MAX_ON_TRAIN = 50  # pulling, and as many again in tow
-MAX_CONNECTIONS = 5_000_000  # (train, class that may be on it) pairs × yards with light moves
+MAX_PAIRS = 200_000  # of a train and a class that may be on it
+MAX_CONNECTIONS = 5_000_000  # those pairs × yards with light moves
 MAX_PULLS = 50_000  # Σ locomotives
 
 
@@ -125,6 +126,9 @@ class RotationProblemSchema(Record):
             yield ("trains",), f"The limit on Σ locomotives is {MAX_PULLS:,}; got {pulls:,}."
         pairs = sum(train.admits(traction) for train in trains for traction in classes)
         size = pairs * len({move.destination for _, move in sound(moves)})
-        if size > MAX_CONNECTIONS:
-            what = "(train, class that may be on it) pairs × yards that light moves reach"
+        what = "(train, class that may be on it) pairs"
+        if pairs > MAX_PAIRS:
+            yield ("trains",), f"The limit on {what} is {MAX_PAIRS:,}; got {pairs:,}."
+        elif size > MAX_CONNECTIONS:
+            what += " × yards that light moves reach"
             yield ("trains",), f"The limit on {what} is {MAX_CONNECTIONS:,}; got {size:,}."
