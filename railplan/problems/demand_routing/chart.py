@@ -43,7 +43,7 @@ def _loads_chart(legs: list[Row]) -> Stacks:
         which = f"the {_MAX_LINKS} busiest links" if len(groups) > _MAX_LINKS else "each link"
         title = f"Load and limit of {which}, all trains together"
     series = {
-        f"on {_said(status)} legs": [
+        f"leg {_said(status)}": [
             sum(leg["wagons"] for leg in groups[key] if leg["status"] == status) for key in keys
         ]
         for status in _STATUSES

@@ -17,6 +17,8 @@ from railplan.solvers.model import Model, ModelTooLarge
 _SMALL = 600  # tried before anything else
 _MEDIUM = 8000  # tried once the search has a good plan, by which the model is pruned
 
+_FIRST_ROUND = 0.25  # seconds of annealing; each round takes four times the last
+
 
 def solve(run: Run[Problem, Plan]) -> None:
     board = Board(run)
@@ -54,7 +56,7 @@ def _by_any_method(board: Board) -> None:
         return
     search = Search(board)
     search.relax_and_round()
-    seconds = 0.25
+    seconds = _FIRST_ROUND
     while not _finished(board):
         search.anneal(seconds)
         if not _finished(board):

@@ -1,0 +1,98 @@
+import sys
+
+import pytest
+
+from benchmarks.locomotive_rotation import week
+from railplan import examples
+from railplan.errors import SolveError
+from railplan.request import read_request
+from railplan.run import Watcher
+from railplan.solvers import choice
+from railplan.solvers.interface import Controls
+from railplan.solving import begin, run_request
+from tests.problems.locomotive_rotation.paper import KIND, grid, plan, rotation, train
+from tests.support import solve
+
+OUT, BACK = train("out", "XY", 0, 40), train("back", "YX", 50, 90)
+
+
+def conflicts(problem, solver):
+    result = solve(KIND, problem, solver)
+    assert (result["outcome"], result["plan"]) == ("infeasible", None)
+    return {conflict["rule"]: conflict for conflict in result["conflicts"]}
+
+
+def test_a_yard_that_keeps_locomotives_is_named(solver):
+    found = conflicts(grid(OUT | {"locomotives": 3}, BACK | {"max_towed": 1}, XY=5), solver)
+    assert found["stranded"]["message"] == (
+        "Locomotives that reach Y must leave again: each period out takes at least 3 locomotives "
+        "in, back takes at most 2 locomotives out and no light move leads out."
+    )
+    assert found["short"]["ids"] == ["X", "out", "back"]
+
+
+def test_yards_joined_by_light_moves_are_named_together(solver):
+    assert conflicts(grid(OUT, YZ=5, ZY=5), solver)["stranded"]["ids"] == ["Y", "Z", "out"]
+
+
+def test_two_classes_that_need_the_same_tow_are_both_named(solver):
+    trains = (train(name, "XY", 0, 40, traction=name) for name in "AB")
+    result = solve(KIND, grid(*trains, train("back", "YX", 50, 90, 0, max_towed=1)), solver)
+    said = " ".join(conflict["message"] for conflict in result["conflicts"])
+    assert "class A that reach Y" in said
+    assert "class B that reach Y" in said
+
+
+def test_a_rotation_reads_as_a_diary(solver):
+    result = solve(KIND, grid(train("out", "XY", 80, 150, 2), YZ=20, ZX=30), solver)
+    [only] = result["plan"]["rotations"]
+    assert (only["together"], only["periods"], only["locomotives"]) == (2, 2, 4)
+    fields = "type", "from", "to", "departure", "arrival", "wait"
+    assert [tuple(map(move.get, fields)) for move in only["moves"]] == [
+        ("pull", "X", "Y", 80, 150, 10),
+        ("light", "Y", "Z", 160, 180, 0),
+        ("light", "Z", "X", 180, 210, 70),
+    ]
+
+
+def test_cycles_are_cut_short(solver):
+    later = train("out2", "XY", 1, 40), train("back2", "YX", 51, 90)
+    rotations = solve(KIND, grid(OUT, BACK, *later), solver)["plan"]["rotations"]
+    assert [rotation["periods"] for rotation in rotations] == [1, 1]
+
+
+def test_nothing_is_towed_for_nothing(solver):
+    idle = train("there", "XZ", 10, 20, 0, max_towed=2), train("home", "ZX", 30, 40, 0, max_towed=2)
+    result = solve(KIND, grid(train("round", "XX", 60, 80), *idle), solver)
+    assert (result["objective"], result["metrics"]["towed_minutes"]) == (1, 0)
+
+
+@pytest.mark.parametrize("moves", ["pull:out light:YX light:XY pull:back", "pull:out"])
+def test_a_poor_or_broken_start_plan_is_bettered(moves, solver):
+    result = solve(KIND, grid(OUT, BACK, XY=5, YX=5), solver, plan(rotation(moves)))
+    assert (result["outcome"], result["objective"]) == ("optimal", 1)
+
+
+def test_a_stop_keeps_the_first_plan_and_claims_no_more():
+    plans = []
+    watcher = Watcher(lambda: bool(plans), lambda run: run.best and plans.append(run.best))
+    run = run_request(read_request(week(1, 150, 8) | {"options": {"time_limit": 300}}), watcher)
+    assert run.outcome() == "feasible"
+    assert run.bound <= run.best.verdict.objective
+
+
+def test_only_auto_goes_on_without_a_solver(monkeypatch):
+    monkeypatch.setenv("RAILPLAN_SOLVERS", "gurobi")
+    monkeypatch.setitem(sys.modules, "railplan.solvers.gurobi", None)
+    problem = week(1, 100, 8)["problem"]
+    result = solve(KIND, problem, time_limit=300)
+    assert result["outcome"] == "feasible"
+    assert result["objective"] - result["bound"] <= 1
+    with pytest.raises(SolveError):
+        solve(KIND, problem, "gurobi")
+
+
+def test_the_exported_model_gives_the_fleet():
+    run = begin(read_request(examples.load("locomotives-mrs")))
+    solution = choice.backend("highs").solve(run.kind.engine().formulate(run), Controls(300))
+    assert solution.objective == pytest.approx(66)
