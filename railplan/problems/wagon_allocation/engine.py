@@ -21,7 +21,7 @@ SMALL_CELLS = 200  # clients × days: up to here the MILP has a plan at once
 HEAD_START_SECONDS = 0.5  # most problems are proven by then, and need no search
 ALONE_SHARE = 0.25  # of the time, for the whole MILP, when there is only one core
 EXPLAINING_SHARE, MOST_EXPLAINING_SECONDS = 0.15, 5
-SECONDS_A_POOL = 0.1  # kept back from the search, to value one more wagon
+SECONDS_A_CELL = 0.0006  # kept back from the search, to value one more wagon
 
 
 def solve(run: Run[Problem, Plan]) -> None:
@@ -30,7 +30,7 @@ def solve(run: Run[Problem, Plan]) -> None:
     allocation = Allocation(run.problem, run.model(maximise=True))
     if run.options.solver == "auto" and len(allocation.load) > SMALL_CELLS:
         offer_first_plan(run, allocation)
-    kept = min(SECONDS_A_POOL * len(run.problem.pools), EXPLAINING_SHARE * run.options.time_limit)
+    kept = _kept_back(run, allocation)
 
     def late() -> bool:
         return run.best is not None and run.remaining() <= kept
@@ -51,6 +51,10 @@ def formulate(run: Run[Problem, Plan]) -> Model:
     return Allocation(run.problem, run.model(maximise=True)).model
 
 
+def _kept_back(run: Run[Problem, Plan], allocation: Allocation) -> float:
+    return min(SECONDS_A_CELL * len(allocation.load), EXPLAINING_SHARE * run.options.time_limit)
+
+
 def _solve_whole(
     run: Run[Problem, Plan], allocation: Allocation, until: Callable[[], bool], threads: int
 ) -> None:
@@ -64,6 +68,8 @@ def _solve_whole(
         diagnosis=lambda: Allocation(run.problem, run.model(), diagnosing=True).model,
         threads=threads,
         until=until,
+        # HiGHS does not hear `until` inside a long LP.
+        seconds=max(0, run.remaining() - _kept_back(run, allocation)) if run.best else None,
     )
 
 

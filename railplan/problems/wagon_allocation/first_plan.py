@@ -10,7 +10,7 @@ from railplan.problems.wagon_allocation.schema import Client, Pool, Problem
 from railplan.run import Run, own_method
 from railplan.solvers.parts import Parts
 
-SHARE = 0.2  # of the time limit
+SHARE = 0.2  # of the time that is left, for any one pool
 _REASON = "It comes at once, and no solver had a better plan in the time."
 
 
@@ -31,17 +31,16 @@ def _promises_alone(run: Run[Problem, Plan], allocation: Allocation) -> Plan | N
     """Pool by pool, with the fewest wagons. Other clients load only where their trips are what
     keeps wagons in a pool."""
     parts, held = Parts(allocation.model), allocation.encode(Plan(()))
-    deadline = run.elapsed() + SHARE * run.remaining()
     for pool in run.problem.pools:
         clients = [client for client in run.problem.clients if client.pool == pool.id]
         owed = [client for client in clients if client.contract or client.min_tonnes]
         for loading in (owed, clients) if owed else ():
             part = parts.holding(held, allocation.variables([pool.id], [c.id for c in loading]))
             part.model.costs = [-1 if name[0] == "load" else 0 for name in part.model.names]
-            seconds = max(0, deadline - run.elapsed())
+            seconds = SHARE * run.remaining()
             found, _ = solve_model(run, part.model, "promises", seconds=seconds, gap=1, quiet=True)
             if found.values is not None:
-                held = part.whole(found.values)
+                held.update(zip(part.free, found.values, strict=True))
                 break
             if loading is clients:
                 return None
