@@ -6,6 +6,8 @@ from itertools import accumulate, pairwise
 DAY = 1440
 YARDS = 16
 STOPS = (15, 30, 30, 60, 60, 90, 120, 120, 150)
+OBJECTIVES = ("total_completion", "transit_time", "tardiness", "makespan")
+FEATURES = ("tracks", "headways", "blocking", "closures", "windows", "fixed", "waits", "period")
 
 
 def corridor(days, seed, trains_a_day=20):
@@ -59,13 +61,64 @@ def single_line(days, seed, objective="total_completion", trains_a_day=16):
             train["latest_start"] = train["earliest_start"] + 240
     passenger = run_over(range(YARDS), lambda: 2)
     for day in range(days):
-        starts = accumulate((step["minutes"] for step in passenger), initial=day * DAY + 420)
-        steps = [
-            step | {"earliest_start": start, "latest_start": start}
-            for step, start in zip(passenger, starts, strict=False)
-        ]
+        steps = _fixed(passenger, day * DAY + 420)
         trains.append({"id": f"P-D{day + 1}", "earliest_start": day * DAY + 420, "steps": steps})
     return _request(resources, trains, objective=objective)
+
+
+def mixed(days, seed, features=FEATURES, objective="total_completion", trains_a_day=12):
+    """A corridor with these features, and weights and due times. One service is the fixed one."""
+    rng = random.Random(seed)
+    problem = corridor(days, seed, trains_a_day)["problem"]
+    trains = [_with_rules(rng, features, train) for train in problem["trains"]]
+    for train in trains[::trains_a_day] if "fixed" in features else ():
+        train["steps"] = _fixed(train["steps"], train["earliest_start"])
+    resources = [
+        each | _resource_rules(rng, features, _closures(rng, each["id"], trains[0], days))
+        for each in problem["resources"]
+    ]
+    period = days * DAY if "period" in features else None
+    return _request(resources, trains, objective=objective, period=period)
+
+
+def _resource_rules(rng, features, closures):
+    rules = {
+        "tracks": {"capacity": rng.choice((1, 1, 2, 2, 3, None))},
+        "headways": {"headway": rng.choice((0, 3, 10))},
+        "blocking": {"blocking": rng.random() < 0.7},
+        "closures": {"closures": closures},
+    }
+    return {key: value for name in features for key, value in rules.get(name, {}).items()}
+
+
+def _closures(rng, yard, spared, days):
+    """Every third day, at an hour when the spared service is elsewhere."""
+    steps = _fixed(spared["steps"], spared["earliest_start"])
+    comes = next((step["earliest_start"] for step in steps if step.get("resource") == yard), 0)
+    shut = range((comes + rng.randrange(180, DAY - 90)) % DAY, days * DAY, 3 * DAY)
+    return [{"from": start, "to": start + 90} for start in shut]
+
+
+def _with_rules(rng, features, train):
+    steps, release = train["steps"], train["earliest_start"]
+    alone = release + sum(step["minutes"] for step in steps)
+    if "waits" in features:
+        steps = [
+            step | {"max_wait": rng.choice((0, 30, 120) if "resource" in step else (0, 0, 15))}
+            for step in steps
+        ]
+    rules = {"steps": steps, "weight": rng.choice((1, 1, 2, 3)), "due": alone + rng.randrange(180)}
+    if "windows" in features and rng.random() < 0.5:
+        rules["latest_start"] = release + rng.choice((360, 720))
+    return train | rules
+
+
+def _fixed(steps, departure):
+    starts = accumulate((step["minutes"] for step in steps), initial=departure)
+    return [
+        step | {"earliest_start": start, "latest_start": start}
+        for step, start in zip(steps, starts, strict=False)
+    ]
 
 
 def _route(rng):

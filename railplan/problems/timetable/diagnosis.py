@@ -43,7 +43,7 @@ def refute(desk: Desk, seconds: float) -> None:
     """Looks for a proof by counting, then among the trains around those that found no path."""
     run, until = desk.run, desk.run.elapsed() + seconds
     if rules := overload(desk.grid, desk.windows):
-        return run.prove_infeasible(rules, TRACK_TIME)
+        return _blame_overload(run, rules)
     for part in _parts(desk):
         if run.elapsed() > until:
             break
@@ -51,6 +51,15 @@ def refute(desk: Desk, seconds: float) -> None:
         if source := _proof(run, _of(run.problem, trains), min(TRY_SECONDS, seconds)):
             return blame(run, trains, source)
     return None
+
+
+def _blame_overload(run: Run[Problem, Plan], rules: list[Rule]) -> None:
+    """A count explains a crowd. For a train or two, the limits that pin them there say more."""
+    named = {name for rule in rules for name in rule.ids[1:]}
+    if run.problem.period or len(named) > 2:
+        run.prove_infeasible(rules, TRACK_TIME)
+    else:
+        blame(run, [train for train in run.problem.trains if train.id in named], TRACK_TIME)
 
 
 def blame(run: Run[Problem, Plan], trains: Sequence[Train], source: Source) -> None:
