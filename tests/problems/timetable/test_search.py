@@ -1,0 +1,123 @@
+"""The searches, driven by counts of moves, and `auto` on grids too large for a proof."""
+
+import random
+import threading
+
+import numpy as np
+import pytest
+
+from benchmarks.timetable_grids import FEATURES, OBJECTIVES, corridor, mixed, single_line
+from railplan.problems.timetable import kernels
+from railplan.problems.timetable.check import check
+from railplan.problems.timetable.construct import construct
+from railplan.problems.timetable.grid import Grid
+from railplan.problems.timetable.rerouter import Rerouter
+from railplan.problems.timetable.resequencer import Resequencer, covers
+from railplan.problems.timetable.tables import Tables, Zone
+from railplan.problems.timetable.windows import windows_of
+from railplan.problems.timetable.zones import Zoning
+from railplan.request import read_request
+from railplan.run import Watcher
+from railplan.solving import run_request
+from tests.problems.timetable.paper import KIND
+from tests.problems.timetable.tiny import tiny_grid
+
+PLAIN = ("headways", "closures", "windows", "fixed")  # what the resequencer covers
+
+
+@pytest.fixture(autouse=True, scope="module")
+def _compiled():
+    kernels.load()
+
+
+def first_attempt(request):
+    grid = Grid(read_request(request).problem)
+    tables = Tables(grid, windows_of(grid))
+    return tables, construct(Rerouter(tables, 0), lambda: None)
+
+
+def objective(tables, starts):
+    verdict = check(tables.grid.problem, tables.grid.plan(starts.tolist()))
+    assert verdict.violations == []
+    return verdict.objective
+
+
+def annealed(searcher, starts, moves, heat=0.3, zone=None):
+    searcher.begin(starts, zone or Zone())
+    searcher.advance(moves, heat * searcher.tables.typical_hold)
+    return searcher.starts()
+
+
+def test_hot_searches_keep_every_rule_of_awkward_grids():
+    tried = {Rerouter: 0, Resequencer: 0}
+    for seed in range(400):
+        tables, starts = first_attempt({"kind": KIND, "problem": tiny_grid(seed, (3, 6), 4)})
+        if not len(tables.left_out(starts)):
+            for kind in (Rerouter, Resequencer) if covers(tables.grid) else (Rerouter,):
+                objective(tables, annealed(kind(tables, seed), starts, 300, heat=3))
+                tried[kind] += 1
+    assert min(tried.values()) >= 10
+
+
+@pytest.mark.parametrize(("kind", "features"), [(Rerouter, FEATURES), (Resequencer, PLAIN)])
+def test_plain_python_makes_the_same_moves_as_compiled_code(kind, features, monkeypatch):
+    tables, starts = first_attempt(mixed(2, 1, features))
+    compiled = annealed(kind(tables, 1), starts, 300)
+    monkeypatch.setattr(kernels, "_compiled", {})
+    assert annealed(kind(tables, 1), starts, 300).tolist() == compiled.tolist() != starts.tolist()
+
+
+@pytest.mark.parametrize(
+    ("kind", "features"), [(Rerouter, FEATURES[:-1]), (Resequencer, PLAIN)], ids=["any", "plain"]
+)
+def test_zones_that_were_searched_apart_merge_into_a_better_plan(kind, features):
+    tables, starts = first_attempt(mixed(14, 2, features))
+    searcher = kind(tables, 0)
+    zones = Zoning(tables, starts, searcher.narrowest(starts)).covering(3, np.random.default_rng(0))
+    parts = [annealed(searcher, starts, 5000, 0.01, zone) for zone in zones]
+    alone = [objective(tables, part) for part in parts]
+    assert objective(tables, searcher.merge(starts, parts, zones)) < min(alone)
+    assert max(alone) < objective(tables, starts)
+
+
+def until(request, enough, **options):
+    """Runs until `enough(run)`, which must come before the time limit."""
+    reached, threads = threading.Event(), set(threading.enumerate())
+    watcher = Watcher(reached.is_set, lambda run: run.best and enough(run) and reached.set())
+    run = run_request(read_request(request | {"options": {"time_limit": 300} | options}), watcher)
+    assert reached.is_set()
+    assert set(threading.enumerate()) <= threads
+    return run
+
+
+def searched(run):
+    return "Numba" in run.best.source.method
+
+
+@pytest.mark.parametrize(
+    ("request_", "method"),
+    [(corridor(7, 1), Resequencer.method), (single_line(3, 1), Rerouter.method)],
+    ids=["corridor", "single line"],
+)
+def test_a_large_grid_is_searched_and_not_called_optimal(request_, method):
+    run = until(request_, searched)
+    assert run.best.source.method.startswith(method)
+    assert "too many" in run.best.source.reason
+    assert run.outcome() == "feasible"
+    assert run.bound < run.best.verdict.objective
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_any_mix_of_features_gets_a_plan_for_a_week(seed):
+    rng = random.Random(seed)
+    features = [name for name in FEATURES if seed < 4 or rng.random() < 0.5]
+    request = mixed(7, seed, features, OBJECTIVES[seed % 4])
+    run = until(request, lambda run: searched(run) or run.gap() < 1e-3)
+    assert run.bound <= run.best.verdict.objective
+
+
+def test_a_first_plan_does_not_wait_for_the_compiler(monkeypatch):
+    monkeypatch.setattr(kernels, "_compiled", {})
+    monkeypatch.setattr(kernels, "load_meanwhile", lambda: None)
+    assert until(corridor(7, 1), lambda run: True).outcome() == "feasible"
+    assert not kernels.ready()
