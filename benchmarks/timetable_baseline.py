@@ -1,0 +1,89 @@
+"""The yardstick: a timetable as the textbook writes it for CP-SAT, with default parameters.
+
+It takes whole minutes and whole weights, no period, and the total completion time or the makespan.
+"""
+
+from collections import defaultdict
+from itertools import pairwise
+
+from ortools.sat.python import cp_model
+
+WORKERS = 2
+
+
+def plain_cpsat(problem, seconds):
+    """The best plan found, or None. Building the model is not counted against its time."""
+    model, horizon = cp_model.CpModel(), _horizon(problem)
+    resources = {resource["id"]: resource for resource in problem["resources"]}
+    starts, ends, stays = {}, [], defaultdict(list)
+    for train in problem["trains"]:
+        starts[train["id"]] = own = _route(model, train, horizon)
+        for index, step in enumerate(train["steps"]):
+            if resource := resources.get(step.get("resource")):
+                stay = _stay(model, resource, step, own[index : index + 2], horizon)
+                stays[resource["id"]].append(stay)
+        ends.append(own[-1] + train["steps"][-1]["minutes"])
+    for name, intervals in stays.items():
+        _capacity(model, resources[name], intervals)
+    _objective(model, problem, ends, horizon)
+
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, WORKERS
+    if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return None
+    steps = {name: [{"start": solver.value(at)} for at in own] for name, own in starts.items()}
+    return {"trains": [{"id": name, "steps": timed} for name, timed in steps.items()]}
+
+
+def _horizon(problem):
+    trains, resources = problem["trains"], problem["resources"]
+    instants = [train.get("earliest_start", 0) for train in trains]
+    instants += [window["to"] for each in resources for window in each.get("closures", ())]
+    headway = max(resource.get("headway", 0) for resource in resources)
+    return max(instants) + sum(s["minutes"] + headway for train in trains for s in train["steps"])
+
+
+def _route(model, train, horizon):
+    release, steps = train.get("earliest_start", 0), train["steps"]
+    starts = [
+        model.new_int_var(
+            step.get("earliest_start", release), step.get("latest_start", horizon), ""
+        )
+        for step in steps
+    ]
+    model.add(starts[0] <= train.get("latest_start", horizon))
+    for step, (start, following) in zip(steps, pairwise(starts), strict=False):
+        model.add(following >= start + step["minutes"])
+        if "max_wait" in step:
+            model.add(following <= start + step["minutes"] + step["max_wait"])
+    return starts
+
+
+def _stay(model, resource, step, starts, horizon):
+    headway = resource.get("headway", 0)
+    if not resource.get("blocking") or len(starts) == 1:
+        return model.new_fixed_size_interval_var(starts[0], step["minutes"] + headway, "")
+    length = model.new_int_var(step["minutes"] + headway, horizon, "")
+    return model.new_interval_var(starts[0], length, starts[1] + headway, "")
+
+
+def _capacity(model, resource, stays):
+    closed = [
+        model.new_fixed_size_interval_var(window["from"], window["to"] - window["from"], "")
+        for window in resource.get("closures", ())
+    ]
+    capacity = resource.get("capacity", 1)
+    if capacity == 1:
+        model.add_no_overlap(stays + closed)
+    elif capacity is not None:
+        model.add_cumulative(stays + closed, [1] * len(stays) + [capacity] * len(closed), capacity)
+
+
+def _objective(model, problem, ends, horizon):
+    if problem.get("objective") == "makespan":
+        last = model.new_int_var(0, 2 * horizon, "")
+        model.add_max_equality(last, ends)
+        model.minimize(last)
+    else:
+        weights = [train.get("weight", 1) for train in problem["trains"]]
+        model.minimize(cp_model.LinearExpr.weighted_sum(ends, weights))
