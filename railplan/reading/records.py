@@ -113,7 +113,8 @@ class Items(fields.List[Any]):
     """A list of records or values, read into a tuple.
 
     `most` is the stated limit on its length. The `id` of records that have one must differ;
-    so must values, with `unique`.
+    so must values, with `unique`. `most_inside` limits a list in each record, for all records
+    together, and is counted before any of them is read.
     """
 
     def __init__(
@@ -124,10 +125,12 @@ class Items(fields.List[Any]):
         least: int = 0,
         most: int | None = None,
         unique: bool = False,
+        most_inside: Mapping[str, int] | None = None,
         **keywords: Any,
     ) -> None:
         super().__init__(One(of) if isinstance(of, type) else of, **settings(doc, **keywords))
         self.least, self.most, self.unique = least, most, unique
+        self.most_inside = most_inside or {}
         self.has_ids = isinstance(of, type) and "id" in of._declared_fields
 
     def _deserialize(self, value: Any, attr: Any, data: Any, **_: Any) -> Any:
@@ -157,6 +160,10 @@ class Items(fields.List[Any]):
             raise ValidationError(f"Needs at least {self.least} in the list; got {len(value)}.")
         if self.most is not None and len(value) > self.most:
             raise ValidationError(f"The limit is {self.most:,} in this list; got {len(value):,}.")
+        for key, most in self.most_inside.items():
+            lists = (item.get(key) for item in value if isinstance(item, Mapping))
+            if (size := sum(len(inner) for inner in lists if isinstance(inner, list))) > most:
+                raise ValidationError(f"The limit is {most:,} {key} in all; got {size:,}.")
 
     def _repeats(self, raw: Sequence[Any], items: list[Any]) -> Iterator[tuple[int, Any]]:
         if self.has_ids:

@@ -33,7 +33,8 @@ def address():
 def test_commands_run(page, address, tmp_path):
     for folder in ("docs", "railplan/examples", "benchmarks/cases"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
-    script = commands(page).replace("localhost:8000", address).replace("curl -s", "curl -fs")
+    script = re.sub(r"(localhost|127\.0\.0\.1):8000", address, commands(page))
+    script = script.replace("curl -s", "curl -fs")
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     ran = subprocess.run(
         ["bash", "-euo", "pipefail", "-c", script],
