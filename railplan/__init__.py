@@ -1,11 +1,21 @@
 """Plans for freight railways. The names in `__all__` are the public ones; all else may change."""
 
 from railplan.errors import Fault, InvalidRequest, SolveError
+from railplan.grid import follow_on
 from railplan.request import Body, as_document, read_request
 from railplan.result import Check, Result, check_of, result_of
 from railplan.solving import run_request
 
-__all__ = ["Check", "Fault", "InvalidRequest", "Result", "SolveError", "check", "solve"]
+__all__ = [
+    "Check",
+    "Fault",
+    "InvalidRequest",
+    "Result",
+    "SolveError",
+    "check",
+    "follow_on",
+    "solve",
+]
 
 
 def solve(request: Body) -> Result:
