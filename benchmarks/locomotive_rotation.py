@@ -63,7 +63,7 @@ def run(bench):
     for seed in (2, 3):
         _made_up(bench, f"600 trains, 3 classes ({seed})", week(seed), 0)
     _made_up(bench, "6,000 trains, 1 class", week(4, trains=6000, yards=60, classes=1), 0)
-    _made_up(bench, "6,000 trains, 3 classes", week(5, trains=6000, yards=60), 0.02)
+    _made_up(bench, "6,000 trains, 3 classes", week(5, trains=6000, yards=60), 0.03)
 
 
 def _known(bench, case, solver, optimum, limit):

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from importlib.metadata import version
 from math import ceil
 from typing import Any
@@ -22,7 +23,11 @@ from railplan.solvers.interface import Solution, SolverUnavailable, Source, Valu
 from railplan.solvers.model import Model, ModelTooLarge
 
 # The relaxation is nearly always whole, and HiGHS solves it in less time than it presolves.
-_PARAMETERS = {"highs": {"presolve": "off", "mip_heuristic_run_feasibility_jump": False}}
+# Every objective is a whole number at its optimum, which the solvers cannot see.
+_PARAMETERS: dict[str, dict[str, object]] = {
+    "highs": {"presolve": "off", "mip_heuristic_run_feasibility_jump": False, "mip_abs_gap": 0.9},
+    "gurobi": {"MIPGapAbs": 0.9},
+}
 
 _APART = "a minimum-cost flow for each class"
 _IN_TURN = "a minimum-cost flow for each class in turn, with prices on the trains"
@@ -110,22 +115,23 @@ class _Engine:
         start = dict(enumerate(map(float, map(round, values))))
         circulation.then_towing(start)
         solution, _ = solve_model(self._run, circulation.model, "towing", start=start, quiet=True)
-        if solution.values is not None:
-            self._run.offer(self._plan(circulation.flows(solution.values)), source, ties=True)
+        if solution.values is not None and (flows := circulation.flows(solution.values)):
+            self._run.offer(self._plan(flows), source, ties=True)
 
     def _solve(
         self, circulation: Circulation, method: str, **keywords: Any
     ) -> tuple[Solution, Source]:
-        return solve_model(
-            self._run,
-            circulation.model,
-            method,
-            decode=lambda values: self._plan(circulation.flows(values)),
-            start=self._start(circulation),
-            gap=self._run.options.gap,
-            parameters=_PARAMETERS,
-            **keywords,
-        )
+        def decode(values: Values) -> Plan | None:
+            flows = circulation.flows(values)
+            return self._plan(flows) if flows else None
+
+        run, start = self._run, self._start(circulation)
+        solve = partial(solve_model, run, method=method, decode=decode, parameters=_PARAMETERS)
+        solution, source = solve(circulation.model, start=start, gap=run.options.gap, **keywords)
+        if solution.values is not None and not circulation.flows(solution.values):
+            whole, _ = solve(circulation.made_whole(solution.values))
+            return (whole if solution.status == "optimal" else solution), source
+        return solution, source
 
     def _start(self, circulation: Circulation) -> Mapping[int, float]:
         best = self._run.best

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from copy import copy
 from math import gcd
 
 import numpy as np
@@ -44,7 +45,8 @@ def add_rides(model: Model, problem: Problem) -> Rides:
 
 
 class Circulation:
-    """As built, it minimises the fleet."""
+    """As built, it minimises the fleet. Only the trains' arcs are integers, which HiGHS finds much
+    easier: once they are whole, so is every vertex of the networks."""
 
     def __init__(
         self, problem: Problem, links: Links, networks: Sequence[Network], model: Model
@@ -76,9 +78,19 @@ class Circulation:
         self._minimise(list(total(self._rides.values())))
         self.model.offset = 0
 
-    def flows(self, values: Values) -> list[Ints]:
+    def made_whole(self, values: Values) -> Model:
+        """The model with the same locomotives on each train, and every arc an integer."""
+        model = copy(self.model)
+        model.lower, model.upper = list(model.lower), list(model.upper)
+        model.integral = [True] * len(model.names)
+        for variable in self._rides.values():
+            model.lower[variable] = model.upper[variable] = round(values[variable])
+        return model
+
+    def flows(self, values: Values) -> list[Ints] | None:
+        """None for a solution that lies between vertices."""
         whole = np.rint(values).astype(np.int64)
-        return [whole[arcs] for arcs in self._arcs]
+        return [whole[arcs] for arcs in self._arcs] if np.allclose(values, whole, 0, 1e-4) else None
 
     def encode(self, flows: Sequence[Ints]) -> dict[int, float]:
         return {
@@ -95,7 +107,7 @@ class Circulation:
 
     def _add_arcs(self, network: Network) -> list[int]:
         """A locomotive in a yard came by train or leaves by train, or else it could have gone
-        past. That bounds every arc, and HiGHS can stall on integers without a bound."""
+        past. That bounds every arc; HiGHS can stall without bounds."""
         arcs = [self._rides[network.traction, train] for train in network.trains]
         nodes, traction = self._nodes(network), network.traction or "any"
         ends = list(zip(network.tail.tolist(), network.head.tolist(), strict=True))
@@ -111,7 +123,7 @@ class Circulation:
             if here != there:
                 name = ("light", traction, *nodes[tail], there)
                 most = min(arriving[here], leaving[there])
-            arcs.append(self.model.integer(name, 0, most))
+            arcs.append(self.model.continuous(name, 0, most))
         return arcs
 
     def _conserve(self, network: Network, arcs: list[int]) -> None:

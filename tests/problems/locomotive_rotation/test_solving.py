@@ -1,4 +1,5 @@
 import sys
+from dataclasses import replace
 
 import pytest
 
@@ -90,6 +91,19 @@ def test_only_auto_goes_on_without_a_solver(monkeypatch):
     assert result["objective"] - result["bound"] <= 1
     with pytest.raises(SolveError):
         solve(KIND, problem, "gurobi")
+
+
+def test_a_solution_between_vertices_is_made_whole(monkeypatch):
+    highs = choice.backend("highs")
+
+    def blurred(model, controls, solve=highs.solve):
+        solution = solve(model, replace(controls, on_solution=None))
+        pairs = zip(solution.values, model.integral, strict=True)
+        return replace(solution, values=[value if whole else 0.5 for value, whole in pairs])
+
+    monkeypatch.setattr(highs, "solve", blurred)
+    result = solve(KIND, examples.load("locomotives-mrs")["problem"], "highs")
+    assert (result["outcome"], result["metrics"]["light_minutes"]) == ("optimal", 10_380)
 
 
 def test_the_exported_model_gives_the_fleet():
