@@ -2,9 +2,6 @@
 rounding fills badly and branching fills slowly."""
 
 from collections.abc import Callable, Iterable
-from concurrent.futures import Future, ThreadPoolExecutor, wait
-from functools import cache
-from importlib import import_module
 from random import Random
 from time import monotonic
 
@@ -17,38 +14,17 @@ _SLICE = 0.03  # seconds between looks at the clock
 _MAX_FITTING = 256  # routes that one move considers for the room that it has freed
 
 
-@cache
-def compiling() -> Future[None]:
-    """Numba cannot be interrupted, so it works on a thread that ends when it is done."""
-
-    def compile_moves() -> None:
-        moves = import_module("railplan.problems.demand_routing.exchanges")
-        whole, real = np.zeros(0, np.int64), np.zeros(0)
-        moves.exchange(moves.Packing(*[whole] * 6, real, real, *[whole] * 6), 0, 0.0, 0.0, 0)
-
-    executor = ThreadPoolExecutor(1)
-    future = executor.submit(compile_moves)
-    executor.shutdown(wait=False)
-    return future
-
-
-def await_compiler(checkpoint: Callable[[], None]) -> None:
-    while not wait([compiling()], _SLICE).done:
-        checkpoint()
-    compiling().result()
-
-
 class Annealing:
     def __init__(self, start: Loading, routes: Iterable[Path], random: Random) -> None:
-        from railplan.problems.demand_routing import exchanges
+        from railplan.problems.demand_routing import kernels
 
-        self._exchange, self._timeline, self._random = exchanges.exchange, start.timeline, random
+        self._exchange, self._timeline, self._random = kernels.exchange, start.timeline, random
         self._paths = list(dict.fromkeys([*start.wagons, *routes]))
         matrix = Matrix(start, self._paths)
         by_route = np.argsort(matrix.columns, kind="stable")
         by_row = np.lexsort((-matrix.amounts, matrix.rows))
         starts = np.searchsorted(matrix.columns[by_route], np.arange(len(self._paths) + 1))
-        self._packing = exchanges.Packing(
+        self._packing = kernels.Packing(
             route_starts=starts,
             rows=matrix.rows[by_route],
             amounts=matrix.amounts[by_route],
@@ -61,7 +37,7 @@ class Annealing:
             room=matrix.room,
             room_before=matrix.room.copy(),
             blocker=starts[:-1].copy(),
-            changed=np.zeros(exchanges.MAX_CHANGES, np.int64),
+            changed=np.zeros(kernels.MAX_CHANGES, np.int64),
             fitting=np.zeros(_MAX_FITTING, np.int64),
         )
 

@@ -1,5 +1,6 @@
 """What the methods of one run share: the best loading, and the bounds on any other."""
 
+from contextlib import suppress
 from math import floor, gcd, inf
 
 from railplan.problems.demand_routing.columns import Bound
@@ -8,8 +9,10 @@ from railplan.problems.demand_routing.plan import Plan
 from railplan.problems.demand_routing.pricing import Prices, Pricing
 from railplan.problems.demand_routing.schema import VALUE_STEPS, Problem
 from railplan.problems.demand_routing.timeline import Timeline
-from railplan.run import Run
+from railplan.run import OutOfTime, Run
 from railplan.solvers.interface import Source
+
+_SETTLING = 0.02  # of the time limit, for each plan
 
 
 class Board:
@@ -32,16 +35,32 @@ class Board:
         self.best = loading_of(self.timeline, run.start_plan or Plan(()))
         self.on_value = Bound(self.most_worth, free)
         self.on_both = Bound(self.most_worth, free)  # from prices that charge for time too
+        self.milp_in_reach = False  # whether the last one asked for was small enough to build
+        self._offer_seconds = 0.0
         run.end_building()
 
     def offer(self, loading: Loading, source: Source) -> None:
         if loading.rank() <= self.best.rank() or not self.run.best:
+            began = self.run.elapsed()
             self.run.offer(self.finished(loading), source)
+            self._offer_seconds = self.run.elapsed() - began
+
+    def offer_as_it_is(self, loading: Loading, source: Source) -> None:
+        self.best = min(loading, self.best, key=Loading.rank)
+        self.run.offer(loading.plan(), source)
+
+    def spare_seconds(self) -> float:
+        """What is left for searching, if the last plan is still to be finished and checked."""
+        return self.run.remaining() - 1.5 * self._offer_seconds - 0.05
 
     def finished(self, loading: Loading) -> Plan:
-        """Its plan, once no wagon could take a quicker route or be carried at no other's cost."""
-        loading.settle(self.run.stopped)
-        loading.fill(self.orders, self.run.stopped)
+        """Its plan, once no wagon could take a quicker route or be carried at no other's cost.
+        On a large grid only so much time goes to quicker routes, since value comes first."""
+        run = self.run
+        until = run.elapsed() + max(1, _SETTLING * run.options.time_limit)
+        loading.settle(lambda: run.stopped() or run.elapsed() > until)
+        with suppress(OutOfTime):
+            loading.fill(self.pricing.with_room(self.orders, loading), run.stopped)
         if loading.rank() <= self.best.rank():
             self.best = loading
         return loading.plan()

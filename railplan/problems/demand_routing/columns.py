@@ -71,7 +71,7 @@ class Columns:
     def _price(self, prices: Prices, own: Floats) -> float:
         """Adds routes, and says what the wagons would gain if they could buy room at the prices."""
         gains = 0.0
-        for costs in self._pricing.costs(self._orders, prices):
+        for costs in self._pricing.compiled_costs(self._orders, prices):
             order = self._problem.orders[costs.order]
             gain = order.worth - costs.least()
             gains += order.wagons * max(0, gain)

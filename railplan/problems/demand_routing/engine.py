@@ -2,21 +2,22 @@
 
 from contextlib import suppress
 
-from railplan.problems.demand_routing.annealing import compiling
 from railplan.problems.demand_routing.board import Board
+from railplan.problems.demand_routing.compiling import await_kernels
 from railplan.problems.demand_routing.exact import solve_milp, whole_model
 from railplan.problems.demand_routing.loading import Loading
 from railplan.problems.demand_routing.plan import Plan
 from railplan.problems.demand_routing.schema import Problem
 from railplan.problems.demand_routing.search import Search
 from railplan.run import Run, own_method
-from railplan.solvers.interface import SolverUnavailable
+from railplan.solvers.interface import SolverUnavailable, Source
 from railplan.solvers.model import Model, ModelTooLarge
 
 # Sizes of the MILP, in (order, hop) pairs.
 _SMALL = 600  # tried before anything else
 _MEDIUM = 8000  # tried once the search has a good plan, by which the model is pruned
 
+_GREEDY_SECONDS = 1
 _FIRST_ROUND = 0.25  # seconds of annealing; each round takes four times the last
 
 
@@ -26,18 +27,16 @@ def solve(run: Run[Problem, Plan]) -> None:
     board.tighten(board.most_worth, source)
     if run.start_plan:
         board.offer(board.best, own_method("start plan, completed"))
-    greedy = Loading(board.timeline)
-    greedy.fill(board.orders, run.stopped)
     if run.options.solver != "auto":
-        board.offer(greedy, source)
+        _greedily(board, source)
         solve_milp(board)
-    elif greedy.rank() == board.ideal:
+        return
+    source.reason = "No other method found a better plan."
+    _greedily(board, source)
+    if board.best.rank() == board.ideal:
         source.reason = "Every wagon that can arrive has room on its quickest route."
-        board.offer(greedy, source)
         run.prove_optimal(source)
     else:
-        source.reason = "No other method found a better plan."
-        board.offer(greedy, source)
         _by_any_method(board)
 
 
@@ -46,7 +45,20 @@ def formulate(run: Run[Problem, Plan]) -> Model:
 
 
 def warm_up() -> None:
-    compiling().result()
+    await_kernels()
+
+
+def _greedily(board: Board, source: Source) -> None:
+    """On a large grid it stops early once wagons stay behind, since other methods do better."""
+    run, greedy = board.run, Loading(board.timeline)
+    until, short = run.elapsed() + _GREEDY_SECONDS, False
+    for order in board.orders:
+        greedy.fill([order], run.stopped)
+        short = short or greedy.left[order] > 0
+        if short and run.elapsed() > until:
+            board.offer_as_it_is(greedy, source)
+            return
+    board.offer(greedy, source)
 
 
 def _by_any_method(board: Board) -> None:
@@ -57,7 +69,10 @@ def _by_any_method(board: Board) -> None:
     search = Search(board)
     search.relax_and_round()
     seconds = _FIRST_ROUND
-    while not _finished(board):
+    while not _finished(board) and (spare := board.spare_seconds()) > 0:
+        # A slow cooling beats two quick ones, so the last round takes all that the MILP leaves.
+        if 3 * seconds > spare:
+            seconds = spare / 3 if board.milp_in_reach else spare
         search.anneal(seconds)
         if not _finished(board):
             _try_milp(board, _MEDIUM, 2 * seconds)

@@ -54,11 +54,12 @@ def _solve(
 
 
 def _pruned_model(board: Board, most_hops: float, for_time: bool) -> Flows | None:
-    usable, size = [], 0
+    usable, size, board.milp_in_reach = [], 0, False
     for order, hops in _promising(board, for_time):
         usable.append((order, hops))
         if (size := size + len(hops)) > most_hops:
             return None
+    board.milp_in_reach = True
     return Flows(board.timeline, usable, board.run.model(maximise=True))
 
 

@@ -1,6 +1,7 @@
 """Wagons on routes, never over a limit: the form in which every method holds a plan."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from heapq import heappop, heappush
 from math import inf
 
 from railplan.problems.demand_routing.journeys import Journeys, Row
@@ -9,8 +10,9 @@ from railplan.problems.demand_routing.timeline import Route, Timeline
 
 Path = tuple[int, Route]
 """An order, by its place in the problem's list, and a route for it."""
-Label = tuple[int, int, int]
-"""The rides and the hops that it takes to get somewhere, and the last of those hops."""
+Label = tuple[float, int, int, int, bool, int]
+"""The earliest delivery from here, the rides and hops so far, the next hop, whether the wagon is
+aboard for it, and the hop that it came by."""
 
 
 class Loading:
@@ -64,42 +66,41 @@ class Loading:
             if stopped():
                 return
             order, amount = path[0], self.remove(path)
-            while amount and (route := self.quickest(order)):
+            arrival = self.timeline.hops[path[1][-1]].arrival
+            while amount and (route := self.quickest(order, arrival)):
                 if self._effort(route) >= self._effort(path[1]):
                     break
                 amount -= self.add((order, route), amount)
             self.add(path, amount)
 
-    def quickest(self, order: int) -> Route | None:
-        """The route with room for a wagon that arrives first, and then has the fewest changes."""
-        timeline, kg = self.timeline, self._orders[order].kg
-        goal, due = self._orders[order].destination, timeline.spans[order].due
-        waiting: dict[int, Label] = {timeline.first[order]: (0, 0, -1)}
-        staying: dict[int, Label] = {}
+    def quickest(self, order: int, by: float = inf) -> Route | None:
+        """The route with room for a wagon that arrives first, and then has the fewest changes.
+        It is an A* search, guided by when an empty grid would deliver the wagon."""
+        timeline, kg, goal = self.timeline, self._orders[order].kg, self._orders[order].destination
+        on_train, in_yard = timeline.arrivals_at(goal)
+        by, hop = min(by, timeline.spans[order].due), timeline.first[order]
+        queue: list[Label] = [(in_yard[hop], 0, 0, hop, False, -1)]
         came: dict[int, int] = {}
-        best = (due + 1, 0, 0, -1)
-        for index in range(timeline.first[order], timeline.since(due)):
-            in_yard, label = waiting.get(index), staying.get(index)
-            if in_yard:
-                _keep_least(waiting, timeline.later[index], in_yard)
-                if not label or in_yard[0] < label[0]:
-                    label = in_yard[0] + 1, in_yard[1], in_yard[2]
-            elif not label:
+        waited = set()
+        while queue and queue[0][0] <= by:
+            _, rides, length, hop, aboard, last = heappop(queue)
+            if not aboard:
+                if hop not in waited:
+                    waited.add(hop)
+                    later = timeline.later[hop]
+                    heappush(queue, (in_yard[later], rides, length, later, False, last))
+                    if on_train[hop] <= by:
+                        heappush(queue, (on_train[hop], rides + 1, length, hop, True, last))
                 continue
-            departure, leg, arrival, _, _, yard = timeline.hops[index]
-            if departure >= best[0]:
-                break
-            if self.wagon_room[leg] and self.kg_room[leg] >= kg:
-                came[index], label = label[2], (label[0], label[1] + 1, index)
+            _, leg, _, _, _, yard = timeline.hops[hop]
+            if hop not in came and self.wagon_room[leg] and self.kg_room[leg] >= kg:
+                came[hop] = last
                 if yard == goal:
-                    best = min(best, (arrival, *label))
-                else:
-                    staying[timeline.after[index]] = label
-                    _keep_least(waiting, timeline.onward[index], label)
-        route = [best[-1]]
-        while route[-1] >= 0:
-            route.append(came[route[-1]])
-        return tuple(route[-2::-1]) or None
+                    return _traced(came, hop)
+                after, onward = timeline.after[hop], timeline.onward[hop]
+                heappush(queue, (on_train[after], rides, length + 1, after, True, hop))
+                heappush(queue, (in_yard[onward], rides, length + 1, onward, False, hop))
+        return None
 
     def plan(self) -> Plan:
         itineraries: list[dict[tuple[Ride, ...], int]] = [{} for _ in self._orders]
@@ -162,6 +163,8 @@ def loading_of(timeline: Timeline, plan: Plan) -> Loading:
     return loading
 
 
-def _keep_least(labels: dict[int, Label], hop: int, label: Label) -> None:
-    if hop not in labels or label < labels[hop]:
-        labels[hop] = label
+def _traced(came: dict[int, int], hop: int) -> Route:
+    route = [hop]
+    while (hop := came[hop]) >= 0:
+        route.append(hop)
+    return tuple(route[::-1])

@@ -1,6 +1,7 @@
-"""The cheapest routes at given prices, for many orders at once: NumPy runs across the orders."""
+"""The cheapest routes at given prices."""
 
 from collections.abc import Callable, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass
 from heapq import heappop, heappush
 from math import inf
@@ -89,12 +90,11 @@ class Pricing:
         self._kg = np.array([order.kg for order in problem.orders], np.float64)
         self._ready = np.array([span.ready for span in timeline.spans], np.int64)
         self._due = np.array([span.due for span in timeline.spans], np.int64)
-        empty = Loading(timeline)
-        self._heaviest = np.where(empty.wagon_room, empty.kg_room, -1)  # wagon that a leg takes
+        self._heaviest = _heaviest(Loading(timeline))
         self.free = Prices(np.zeros(len(problem.legs)), np.zeros(len(problem.legs)))
 
     def costs(self, orders: Sequence[int], prices: Prices) -> Iterator[Costs]:
-        """Orders that are ready at about the same time are priced together."""
+        """With no compiler: NumPy runs across orders that are ready at about the same time."""
         timeline = self.timeline
         ordered = sorted(orders, key=timeline.first.__getitem__)
         size = max(32, min(512, _CELLS // max(1, timeline.end)))
@@ -105,6 +105,29 @@ class Pricing:
             tables = self._tables(batch, slice(start, end), prices)
             for column, order in enumerate(batch):
                 yield Costs(order, timeline, start, *(table[:, column] for table in tables))
+
+    def compiled_costs(self, orders: Sequence[int], prices: Prices) -> Iterator[Costs]:
+        """The same, several times faster, once the kernels are loaded."""
+        from railplan.problems.demand_routing.kernels import price_hops
+
+        timeline = self.timeline
+        after, onward, later = np.array([timeline.after, timeline.onward, timeline.later], np.int64)
+        hops = after, onward, later, self._leg, self._arrival, self._reaches
+        legs = prices.wagon, prices.kg, self._heaviest, float(prices.second)
+        for order in orders:
+            self._checkpoint()
+            start, (ready, due, _) = timeline.first[order], timeline.spans[order]
+            tables = np.empty((3, max(0, timeline.since(due) - start)))
+            price_hops(hops, legs, (start, self._goal[order], self._kg[order], ready, due), tables)
+            yield Costs(order, timeline, start, *tables)
+
+    def with_room(self, orders: Sequence[int], loading: Loading) -> list[int]:
+        """Those with a wagon left that some route could still take."""
+        tight = copy(self)
+        tight._heaviest = _heaviest(loading)
+        costs = tight.costs([order for order in orders if loading.left[order]], self.free)
+        routable = {each.order for each in costs if each.least() < inf}
+        return [order for order in orders if order in routable]
 
     def _tables(self, batch: list[int], hops: slice, prices: Prices) -> tuple[Floats, ...]:
         legs, arrival, kg = self._leg[hops, None], self._arrival[hops, None], self._kg[batch]
@@ -125,3 +148,8 @@ class Pricing:
             own += price[hop - hops.start]
             np.minimum(own, waiting.get(timeline.later[hop], never), out=waiting[hop])
         return price, aboard, in_yard
+
+
+def _heaviest(loading: Loading) -> Floats:
+    """The heaviest wagon that each leg has room for."""
+    return np.where(loading.wagon_room, loading.kg_room, -1).astype(np.float64)

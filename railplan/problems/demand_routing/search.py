@@ -4,10 +4,11 @@ from collections.abc import Callable
 from math import inf
 from random import Random
 
-from railplan.problems.demand_routing.annealing import Annealing, await_compiler
+from railplan.problems.demand_routing.annealing import Annealing
 from railplan.problems.demand_routing.board import Board
 from railplan.problems.demand_routing.columns import Bound, Columns
-from railplan.problems.demand_routing.loading import Path
+from railplan.problems.demand_routing.compiling import await_kernels
+from railplan.problems.demand_routing.loading import Loading, Path
 from railplan.run import own_method
 
 _REASON = "Orders compete for room, and a MILP over all their routes would be slow."
@@ -20,6 +21,7 @@ _TIME_HEATS = 0.03, 0.002  # of a mean journey
 class Search:
     def __init__(self, board: Board) -> None:
         self._board, self._run = board, board.run
+        await_kernels(board.run.checkpoint)
         self._columns = Columns(board.pricing, board.orders, board.best, board.run.checkpoint)
         self._journey = max(1, board.best.seconds / max(1, sum(board.best.wagons.values())))
         self._second = _TIME_WEIGHT * self._columns.mean_worth / self._journey
@@ -29,7 +31,7 @@ class Search:
     def relax_and_round(self) -> None:
         """Bounds the value, and then makes a plan from a relaxation that also cares for time."""
         board, columns = self._board, self._columns
-        source = own_method("rounded column generation", _REASON)
+        source = own_method("rounded column generation", _REASON, compiled=True)
         if not board.value_is_proven():
             board.on_value = self._relax(0, self._spent(0.45))
             board.offer(columns.rounded(), source)
@@ -38,22 +40,27 @@ class Search:
 
     def anneal(self, seconds: float) -> None:
         """First for value; then for time, at a cost a second that cannot outweigh any value."""
-        board, stopped = self._board, self._run.stopped
-        await_compiler(self._run.checkpoint)
-        seconds = min(seconds, 0.95 * self._run.remaining())
-        source = own_method("column generation and annealing", _REASON, compiled=True)
+        board, loading = self._board, self._board.best
         if not board.value_is_proven():
-            search = Annealing(board.best, self._routes, self._random)
-            hot, cold = (heat * self._columns.mean_worth for heat in _VALUE_HEATS)
-            search.cool(0.85 * seconds, self._second / 10, (hot, cold), stopped)
-            search.cool(0.03 * seconds, 0.0, (cold, cold / 100), stopped)
-            board.offer(search.loading(), source)
-            seconds *= 0.08
-        search = Annealing(board.best, self._routes, self._random)
-        second = board.step / (1000 * self._journey)
+            loading = min(self._for_value(0.9 * seconds), loading, key=Loading.rank)
+            seconds *= 0.1
+        if not self._run.stopped():
+            loading = self._for_time(loading, seconds)
+        board.offer(loading, own_method("column generation and annealing", _REASON, compiled=True))
+
+    def _for_value(self, seconds: float) -> Loading:
+        search = Annealing(self._board.best, self._routes, self._random)
+        hot, cold = (heat * self._columns.mean_worth for heat in _VALUE_HEATS)
+        search.cool(0.97 * seconds, self._second / 10, (hot, cold), self._run.stopped)
+        search.cool(0.03 * seconds, 0.0, (cold, cold / 100), self._run.stopped)
+        return search.loading()
+
+    def _for_time(self, start: Loading, seconds: float) -> Loading:
+        search = Annealing(start, self._routes, self._random)
+        second = self._board.step / (1000 * self._journey)
         hot, cold = (heat * second * self._journey for heat in _TIME_HEATS)
-        search.cool(min(seconds, 0.8 * self._run.remaining()), second, (hot, cold), stopped)
-        board.offer(search.loading(), source)
+        search.cool(seconds, second, (hot, cold), self._run.stopped)
+        return search.loading()
 
     def _relax(self, second: float, spent: Callable[[], bool]) -> Bound:
         board, columns = self._board, self._columns

@@ -3,12 +3,16 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from math import inf
 from typing import NamedTuple
 
 from railplan.problems.demand_routing.schema import Leg, Order, Problem
 
 Route = tuple[int, ...]
 """Hops, by their places in the timeline, from an order's origin to its destination."""
+Arrivals = tuple[list[float], list[float]]
+
+_CELLS = 6_000_000  # hops × yards whose arrivals are remembered: 100 MB
 
 
 class Hop(NamedTuple):
@@ -55,10 +59,28 @@ class Timeline:
             self._next_from(order.origin, span.ready)
             for order, span in zip(problem.orders, self.spans, strict=True)
         ]
+        self._arrivals: dict[str, Arrivals] = {}
 
     def since(self, time: int) -> int:
         """The first hop that leaves then or later, from any yard."""
         return bisect_left(self._departures, time)
+
+    def arrivals_at(self, yard: str) -> Arrivals:
+        """If every train had room: when a wagon gets there from each hop, once aboard for it, or
+        while still in its yard."""
+        if yard not in self._arrivals:
+            if len(self._arrivals) * self.end > _CELLS:
+                self._arrivals.popitem()
+            aboard, in_yard = [inf] * (self.end + 1), [inf] * (self.end + 1)
+            for index in reversed(range(self.end)):
+                hop = self.hops[index]
+                if hop.destination == yard:
+                    aboard[index] = hop.arrival
+                else:
+                    aboard[index] = min(aboard[self.after[index]], in_yard[self.onward[index]])
+                in_yard[index] = min(aboard[index], in_yard[self.later[index]])
+            self._arrivals[yard] = aboard, in_yard
+        return self._arrivals[yard]
 
     def seconds(self, order: int, route: Route) -> int:
         return self.hops[route[-1]].arrival - self.spans[order].ready

@@ -1,12 +1,18 @@
+import numpy as np
 import pytest
 
 from benchmarks.demand_routing_weeks import week
 from railplan import examples
+from railplan.problems.demand_routing import engine
+from railplan.problems.demand_routing.board import Board
+from railplan.problems.demand_routing.compiling import await_kernels
+from railplan.problems.demand_routing.pricing import Prices
 from railplan.request import read_request
 from railplan.run import Watcher
 from railplan.solvers import choice
 from railplan.solvers.interface import Controls
 from railplan.solving import begin, run_request
+from tests.problems.demand_routing import tiny
 from tests.problems.demand_routing.paper import KIND, grid, order, plan, train
 from tests.support import solve
 
@@ -62,6 +68,24 @@ def test_auto_agrees_with_the_milp_on_a_larger_grid(tariff):
     assert by_milp["metrics"]["wagons_left_behind"] > 0
     for figure in ("value_carried", "wagon_minutes"):
         assert by_auto["metrics"][figure] == by_milp["metrics"][figure]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_both_pricings_give_the_same_routes(seed):
+    board = Board(begin(read_request({"kind": KIND, "problem": tiny.grid(seed)})))
+    wagon, kg = np.random.default_rng(seed).random((2, len(board.run.problem.legs)))
+    prices, pricing = Prices(wagon, kg / 50_000, 0.001), board.pricing
+    await_kernels()
+    plain, compiled = (
+        {c.order: (c.least(), c.cheapest()) for c in costs(board.orders, prices)}
+        for costs in (pricing.costs, pricing.compiled_costs)
+    )
+    assert plain == {order: (pytest.approx(c), route) for order, (c, route) in compiled.items()}
+
+
+def test_a_greedy_plan_that_is_cut_short_is_completed(solver, monkeypatch):
+    monkeypatch.setattr(engine, "_GREEDY_SECONDS", -1)
+    assert solve(KIND, examples.load("demand-corridor")["problem"], solver)["objective"] == 51_200
 
 
 def test_a_week_ends_once_it_is_within_the_gap_asked_for():

@@ -1,8 +1,7 @@
-"""The compiled moves of the annealing: one more wagon takes a route, others make way for it, and
-whatever room is left over is filled again."""
+"""The compiled inner loops: the pricing of one order, and the moves of the annealing."""
 
 from collections.abc import Callable
-from math import log
+from math import inf, log
 from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
@@ -49,8 +48,36 @@ def _inner(function: F) -> F:
 
 
 @_kernel
+def price_hops(
+    hops: tuple[Ints, Ints, Ints, Ints, Ints, Ints],
+    legs: tuple[Floats, Floats, Floats, float],
+    order: tuple[int, int, float, int, int],
+    tables: Floats,
+) -> None:
+    """Fills the three rows of an order's `Costs`, last hop first."""
+    after, onward, later, leg, arrival, reaches = hops
+    per_wagon, per_kg, heaviest, per_second = legs
+    start, goal, kg, ready, due = order
+    price, aboard, in_yard = tables[0], tables[1], tables[2]
+    stop = start + len(price)
+    for hop in range(stop - 1, start - 1, -1):
+        rest = per_second * (arrival[hop] - ready) if reaches[hop] == goal else inf
+        if after[hop] < stop:
+            rest = min(rest, aboard[after[hop] - start])
+        if onward[hop] < stop:
+            rest = min(rest, in_yard[onward[hop] - start])
+        usable = kg <= heaviest[leg[hop]] and arrival[hop] <= due
+        own = hop - start
+        price[own] = per_wagon[leg[hop]] + per_kg[leg[hop]] * kg if usable else inf
+        in_yard[own] = aboard[own] = rest + price[own]
+        if later[hop] < stop:
+            in_yard[own] = min(aboard[own], in_yard[later[hop] - start])
+
+
+@_kernel
 def exchange(p: Packing, moves: int, second: float, heat: float, seed: int) -> None:
-    """Tries so many moves. A second costs `second` in worth, and `heat` is in worth too."""
+    """Tries so many moves: one more wagon takes a route, others make way for it, and the room left
+    over is filled again. A second costs `second` in worth, and `heat` is in worth too."""
     np.random.seed(seed)
     for _ in range(moves):
         p.changed[0] = int(np.random.random() * len(p.wagons))
