@@ -19,13 +19,14 @@ EARLY, LATE, NONSTOP = 0, 1, 2
 class Trains(NamedTuple):
     """Train t has the operations from `first[t]` to `first[t + 1]`. It costs `weight` for each tick
     past `due`, `haste` for each tick until its end, less `credit` for each tick until its start,
-    and `penalty` when it is left out."""
+    `strain` for each tick by which it misses a deadline, and `penalty` when it is left out."""
 
     first: Any
     due: Any
     weight: Any
     haste: Any
     credit: Any
+    strain: Any
     least: Any
     penalty: float
 
@@ -57,6 +58,11 @@ def extra_cost(trains: Trains, steps: Steps, booked: Bookings, t: int) -> Any:
         return trains.penalty
     start, end = booked.start[trains.first[t]], booked.start[last] + steps.span[last]
     late = trains.weight[t] * max(0, end - trains.due[t])
+    if trains.strain[t] > 0:
+        missed = 0
+        for k in range(trains.first[t], last + 1):
+            missed = max(missed, booked.start[k] - steps.deadline[k])
+        late += trains.strain[t] * missed
     return late + trains.haste[t] * end - trains.credit[t] * start - trains.least[t]
 
 

@@ -63,7 +63,8 @@ class Rerouter:
         low, high = np.maximum(steps.low, zone.start), np.minimum(steps.high, limit - steps.span)
         self._steps = steps._replace(low=low, high=high)
         queue, opens = tables.by_place(times % self._line.period)
-        seeds = np.flatnonzero(moves & out[tables.train] if out.any() else moves)
+        troubled = tables.troubled(starts)
+        seeds = np.flatnonzero(moves & troubled[tables.train] if troubled.any() else moves)
         train = np.where(moves, tables.train, -1)
         self._near = Neighbours(queue, opens, np.argsort(queue), train, seeds)
 

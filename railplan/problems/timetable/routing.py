@@ -21,6 +21,7 @@ class Steps(NamedTuple):
     max_wait: Any
     low: Any
     high: Any
+    deadline: Any  # `high`, unless that has been loosened
 
 
 class Bookings(NamedTuple):
@@ -87,7 +88,7 @@ def earliest_path(
 def set_off_late(line: Timeline, steps: Steps, start: Any, first: int, stop: int) -> None:
     """Slides a path as late as it goes within the same gaps, to end no later than it does."""
     for k in range(stop - 2, first - 1, -1):
-        latest = min(steps.high[k], start[k + 1] - steps.span[k])
+        latest = min(steps.high[k], max(start[k], steps.deadline[k]), start[k + 1] - steps.span[k])
         if steps.blocking[k]:
             clear = free_until(line, steps.place[k], start[k], start[k + 1] + steps.headway[k])
             start[k + 1] = clear - steps.headway[k]

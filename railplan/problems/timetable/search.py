@@ -12,11 +12,12 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from railplan.problems.timetable import kernels
-from railplan.problems.timetable.crew import Crew
+from railplan.problems.timetable.crew import Crew, Searcher
 from railplan.problems.timetable.desk import Desk
+from railplan.problems.timetable.loose import LooseTables
 from railplan.problems.timetable.rerouter import Rerouter
 from railplan.problems.timetable.resequencer import Resequencer, covers
-from railplan.problems.timetable.tables import Ints, Zone
+from railplan.problems.timetable.tables import Ints, Tables, Zone
 from railplan.problems.timetable.zones import Zoning
 from railplan.run import own_method
 
@@ -33,6 +34,7 @@ class Search:
         self._random = np.random.default_rng(self.run.options.seed)
         self._patience = min(5, 0.1 + PATIENCE_SECONDS * len(desk.starts))
         self._cooled = False
+        self._loose: LooseTables | None = None
         self._offered_at = self._gained_at = 0.0
 
     def until_it_stalls(self) -> None:
@@ -43,9 +45,10 @@ class Search:
             return
         with ThreadPoolExecutor(self.threads) as pool:
             if self.desk.left_out():
-                self._complete(self._crew(pool))
+                self._complete(pool)
             if not self.desk.left_out():
-                self._improve(self._crew(pool))
+                kind = Resequencer if covers(self.desk.grid) else Rerouter
+                self._improve(self._crew(pool, kind, self.tables))
         self.desk.publish()
 
     def _stalled(self) -> bool:
@@ -54,7 +57,8 @@ class Search:
     def _wait_for_kernels(self) -> None:
         """Meanwhile it searches in plain Python, but seldom: the compiler needs the interpreter."""
         kernels.load_meanwhile()
-        searcher, self._source = self._searcher(Rerouter), own_method(Rerouter.method, self.reason)
+        searcher = Rerouter(self.tables, self._seed())
+        self._source = own_method(Rerouter.method, self.reason)
         while kernels.loading() and not self.desk.finished():
             time.sleep(0.02)
             if self.run.elapsed() > self._gained_at + 1 and self.desk.offer_seconds < 0.1:
@@ -66,23 +70,25 @@ class Search:
                 self._gained_at = self.run.elapsed()
         self.desk.publish()
 
-    def _searcher(self, kind: type[Rerouter | Resequencer]) -> Rerouter | Resequencer:
-        return kind(self.tables, int(self._random.integers(2**31)))
+    def _seed(self) -> int:
+        return int(self._random.integers(2**31))
 
-    def _crew(self, pool: ThreadPoolExecutor) -> Crew:
-        kind = Resequencer if covers(self.desk.grid) and not self.desk.left_out() else Rerouter
+    def _crew(self, pool: ThreadPoolExecutor, kind: type[Searcher], tables: Tables) -> Crew:
         self._source = own_method(kind.method, self.reason, compiled=kernels.ready())
-        return Crew([self._searcher(kind) for _ in range(self.threads)], pool, self.desk.finished)
+        searchers = [kind(tables, self._seed()) for _ in range(self.threads)]
+        return Crew(searchers, pool, self.desk.finished)
 
-    def _complete(self, crew: Crew) -> None:
-        """Trains that are left out push others aside, or out in their stead."""
-        starts, heat = self.desk.starts, crew.lead.hot
+    def _complete(self, pool: ThreadPoolExecutor) -> None:
+        """Trains that are left out come in late, and then push others aside."""
+        loose = self._loose = self._loose or LooseTables(self.tables, self.desk.starts)
+        crew = self._crew(pool, Rerouter, loose)
         while self.desk.left_out() and not self.desk.finished() and not self._stalled():
+            starts = loose.attempt
             zones = self._zoning(crew, starts).covering(self.threads, self._random)
             if self._random.random() < 0.3:  # the path of one may reach far beyond its zone
                 zones = [Zone()] * self.threads
-            parts = crew.anneal(starts, zones, ROUND_SECONDS / 3, heat, heat)
-            self._take(starts := crew.combine(starts, parts, zones))
+            parts = crew.anneal(starts, zones, ROUND_SECONDS / 5, crew.lead.hot / 2, crew.lead.cold)
+            self._take(loose.press(crew.combine(starts, parts, zones)))
 
     def _improve(self, crew: Crew) -> None:
         if not self._cooled:

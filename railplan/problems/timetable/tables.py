@@ -52,7 +52,7 @@ class Tables:
         for each, whole in zip(grid.places, self._laps, strict=True):
             if whole > (0 if each.closures else each.capacity):  # no path can change that
                 high[each.operations] = -1
-        self.steps = Steps(place, hold, blocking, headway, span, max_wait, low, high)
+        self.steps = Steps(place, hold, blocking, headway, span, max_wait, low, high, high)
         self.first = ints([0, *(route.stop for route in grid.routes)])
         self.last = self.first[1:] - 1
         limited = ints([op.latest < NEVER for op in grid.operations])
@@ -64,6 +64,11 @@ class Tables:
 
     def left_out(self, starts: Ints) -> Ints:
         return np.flatnonzero(starts[self.last] == OUT)
+
+    def troubled(self, starts: Ints) -> NDArray[np.bool_]:
+        """By train, whether it is left out or misses a deadline."""
+        wrong = (starts == OUT) | (starts > self.steps.deadline)
+        return np.bincount(self.train, wrong, len(self.last)) > 0
 
     def wished(self, starts: Ints) -> Ints:
         """With the earliest starts for the trains that are left out."""
@@ -102,7 +107,7 @@ class Tables:
         if grid.objective == "makespan":
             due = np.full_like(due, target)
         penalty = float((weight + haste).max(initial=0) * (4 * steps.high.max(initial=0) + 100))
-        trains = Trains(self.first, due, weight, haste, credit, none, penalty)
+        trains = Trains(self.first, due, weight, haste, credit, none, none, penalty)
         begins, ends = steps.low[self.first[:-1]], self.ends(steps.low)
         if grid.objective == "transit_time":
             begins = ends - np.bincount(self.train, steps.span, len(ends))

@@ -11,6 +11,7 @@ from railplan.problems.timetable import kernels
 from railplan.problems.timetable.check import check
 from railplan.problems.timetable.construct import construct
 from railplan.problems.timetable.grid import Grid
+from railplan.problems.timetable.loose import LooseTables
 from railplan.problems.timetable.rerouter import Rerouter
 from railplan.problems.timetable.resequencer import Resequencer, covers
 from railplan.problems.timetable.tables import Tables, Zone
@@ -80,6 +81,29 @@ def test_zones_that_were_searched_apart_merge_into_a_better_plan(kind, features)
     assert max(alone) < objective(tables, starts)
 
 
+def squeezed(request, slack):
+    """Latest starts close around a good plan: it has a plan, but not one found train by train."""
+    tables, starts = first_attempt(request)
+    known = tables.grid.plan(annealed(Rerouter(tables, 0), starts, 20_000).tolist())
+    for train, timed in zip(request["problem"]["trains"], known.trains, strict=True):
+        last = train["steps"][-1] | {"latest_start": timed.steps[-1].start / 60 + slack}
+        train["steps"] = [*train["steps"][:-1], last]
+    return request
+
+
+@pytest.mark.parametrize("features", [(), ("tracks", "blocking", "waits", "fixed", "period")])
+def test_trains_that_found_no_path_come_in_late_and_then_on_time(features):
+    tables, starts = first_attempt(squeezed(mixed(4, 2, features, trains_a_day=16), slack=60))
+    assert len(tables.left_out(starts)) >= 2
+    loose = LooseTables(tables, starts)
+    searcher = Rerouter(loose, 0)
+    for _ in range(500):
+        starts = loose.press(annealed(searcher, loose.attempt, 500))
+        if not len(tables.left_out(starts)):
+            break
+    objective(tables, starts)
+
+
 def until(request, enough, **options):
     """Runs until `enough(run)`, which must come before the time limit."""
     reached, threads = threading.Event(), set(threading.enumerate())
@@ -114,6 +138,12 @@ def test_any_mix_of_features_gets_a_plan_for_a_week(seed):
     request = mixed(7, seed, features, OBJECTIVES[seed % 4])
     run = until(request, lambda run: searched(run) or run.gap() < 1e-3)
     assert run.bound <= run.best.verdict.objective
+
+
+def test_tight_latest_starts_still_get_a_plan():
+    request = squeezed(single_line(3, 1), slack=240)
+    assert len((attempt := first_attempt(request))[0].left_out(attempt[1]))
+    assert until(request, lambda run: True).outcome() == "feasible"
 
 
 def test_a_first_plan_does_not_wait_for_the_compiler(monkeypatch):
