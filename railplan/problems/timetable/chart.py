@@ -1,6 +1,7 @@
 """A timetable for people."""
 
 from collections.abc import Iterator
+from operator import itemgetter
 from typing import Any
 
 from railplan.problems.kind import Shown
@@ -42,7 +43,7 @@ def _diagram(shown: Shown[Problem], places: dict[str, float]) -> TimeDistance:
     sections = _sections(shown.problem, places)
     traces = [
         Trace(train["id"], points)
-        for train in shown.plan["trains"]
+        for train in sorted(shown.plan["trains"], key=itemgetter("id"))  # the Gantt's colours
         if (points := list(_points(train["steps"], places, sections)))
     ]
     yards = {place: at for place, at in places.items() if place not in sections}
