@@ -4,6 +4,7 @@ from contextlib import suppress
 
 from railplan.problems.timetable import diagnosis, exact, kernels
 from railplan.problems.timetable.desk import Desk
+from railplan.problems.timetable.dispatch import first_come, may_queue
 from railplan.problems.timetable.grid import Grid
 from railplan.problems.timetable.model import Disjunctions
 from railplan.problems.timetable.plan import Plan
@@ -36,7 +37,7 @@ def solve(run: Run[Problem, Plan]) -> None:
     if run.outcome() == "infeasible":
         return None
     if run.options.solver != "auto":
-        return _settle(desk, *exact.by_milp(desk))
+        return _milp_alone(desk)
     return None if run.over() else _auto(desk)
 
 
@@ -54,6 +55,23 @@ def _first_plan(desk: Desk) -> None:
     for hint in (*hints, None):
         desk.hold(desk.build(hint), source)
         desk.publish(ties=False)
+    if may_queue(desk.grid) and not run.over():
+        queued = ints(first_come(desk.grid, desk.windows.low))
+        desk.hold(desk.build(queued), own_method("first come, first served", reason))
+        desk.publish(ties=False)
+
+
+def _milp_alone(desk: Desk) -> None:
+    run = desk.run
+    try:
+        milp = exact.build_milp(desk)
+    except ModelTooLarge as error:  # for any solver, so the plan at hand is the answer
+        if not run.best:
+            raise
+        run.log(str(error))
+        run.best.source.reason = str(error)
+    else:
+        _settle(desk, *exact.by_milp(desk, milp))
 
 
 def _auto(desk: Desk) -> None:
@@ -80,7 +98,7 @@ def _prove(desk: Desk) -> None:
     run = desk.run
     if run.best and desk.grid.objective != "makespan" and not desk.finished():
         with suppress(ModelTooLarge, SolverUnavailable):
-            _, source = exact.by_milp(desk, "gurobi", run.remaining() / 3)
+            _, source = exact.by_milp(desk, exact.build_milp(desk), "gurobi", run.remaining() / 3)
             source.reason = "Gurobi is licensed, and the grid is small enough to try for a proof."
     if not desk.finished():
         _settle(desk, *exact.by_cpsat(desk, STALLED, run.remaining() * 0.7, proving=True))

@@ -15,11 +15,14 @@ ROUGH_UP_TO = 10_000  # ticks in a window for which the solvers' usual tolerance
 FINE = {"gurobi": {"IntFeasTol": 1e-9}, "highs": {"mip_feasibility_tolerance": 1e-8}}
 
 
+def build_milp(desk: Desk) -> Disjunctions:
+    return Disjunctions(desk.grid, desk.narrowed(), desk.run.model())
+
+
 def by_milp(
-    desk: Desk, solver: str | None = None, seconds: float | None = None
+    desk: Desk, milp: Disjunctions, solver: str | None = None, seconds: float | None = None
 ) -> tuple[Status, Source]:
-    run, windows = desk.run, desk.narrowed()
-    milp = Disjunctions(desk.grid, windows, run.model())
+    run = desk.run
     solution, source = solve_exactly(
         run,
         milp.model,
@@ -28,7 +31,7 @@ def by_milp(
         diagnose=False,
         start=milp.encode(desk.starts.tolist()) if run.best else None,
         seconds=seconds,
-        parameters=_tolerances(windows),
+        parameters=_tolerances(Windows(milp.low, milp.high)),
         solver=solver,
     )
     return solution.status, source

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from railplan.problems.timetable import resequence as kernel
-from railplan.problems.timetable.grid import FREE, NEVER, Grid
+from railplan.problems.timetable.dispatch import may_queue
+from railplan.problems.timetable.grid import FREE, Grid
 from railplan.problems.timetable.kernels import Kernel, resequencing
 from railplan.problems.timetable.rerouter import NOTHING
 from railplan.problems.timetable.tables import Ints, Tables, Zone, ints, random_state
@@ -13,10 +14,9 @@ from railplan.problems.timetable.tables import Ints, Tables, Zone, ints, random_
 
 def covers(grid: Grid) -> bool:
     return (
-        not grid.period
+        may_queue(grid)
         and grid.objective != "transit_time"
         and all(place.capacity == 1 or not place.crowded for place in grid.places)
-        and all(not op.blocking and op.max_wait == NEVER for op in grid.operations)
     )
 
 

@@ -3,7 +3,10 @@
 import pytest
 
 from railplan import examples
+from railplan.problems.timetable.dispatch import first_come
+from railplan.problems.timetable.grid import Grid
 from railplan.problems.timetable.places import positions
+from railplan.problems.timetable.windows import windows_of
 from railplan.request import read_request
 from railplan.solvers import choice
 from railplan.solvers.interface import Controls
@@ -55,6 +58,20 @@ def test_the_exported_model_of_an_empty_window_is_infeasible():
 def exported(problem):
     run = begin(read_request({"kind": KIND, "problem": problem}))
     return choice.backend("highs").solve(run.kind.engine().formulate(run), Controls(60))
+
+
+def test_a_milp_past_the_size_limit_leaves_the_first_plan_and_says_so(monkeypatch):
+    monkeypatch.setattr("railplan.solvers.model.MAX_ENTRIES", 0)
+    result = solve(KIND, grid(LONG, SHORT), "highs")
+    assert (result["outcome"], result["statistics"]["solver"]) == ("feasible", "railplan")
+    assert "past the limit" in str(result["statistics"])
+
+
+def test_first_come_first_served_heeds_tracks_and_closures():
+    trains = [train(f"T{n}", on("A", 10), on("B", 4), earliest_start=n) for n in (2, 0, 1)]
+    problem = grid(*trains, A={"capacity": 2}, B=shut(16, 18))
+    ticks = Grid(read_request({"kind": KIND, "problem": problem}).problem)
+    assert first_come(ticks, windows_of(ticks).low) == [10, 22, 0, 10, 1, 18]
 
 
 def test_a_new_train_is_fitted_into_a_fixed_grid(solver):
