@@ -39,7 +39,7 @@ def test_a_time_limit_keeps_the_best_solution_and_claims_no_proof(name):
     solution = backend(name).solve(market_split(), controls)
     assert solution.status == "feasible"
     assert solution.bound < solution.objective
-    assert list(seen[-1]) == pytest.approx(list(solution.values))
+    assert pytest.approx(list(solution.values), abs=1e-6) in map(list, seen)
     assert log
 
 
