@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import partial
+from math import inf, sqrt
 
 from railplan.milp import solve_exactly, solve_model
 from railplan.problems.empty_distribution.distributing import Day
@@ -24,8 +24,16 @@ from railplan.run import Run
 from railplan.solvers.model import ModelTooLarge
 
 # In formations × departures, for `auto`
-_QUICK_TO_CLEAR = 2_000  # up to here, a MILP with no waiting answers before Numba has loaded
+_SMALL = 2_000  # up to here, a MILP with no waiting answers before Numba has loaded
 _WORTH_A_MILP = 40_000
+
+_ROWS_IN_A_SECOND = 4_000  # of the exact model's relaxation, whose time grows with their square
+_PATIENCE = 2  # seconds that a small problem waits for Numba, since the MILP can do without
+
+# The flows along time make HiGHS's simplex crawl. Their bound is tight, so few nodes follow.
+_TIMING_QUEUES = {
+    "highs": {"mip_lp_solver": "ipm", "mip_heuristic_run_root_reduced_cost": False},
+}
 
 
 class Scheduler:
@@ -44,10 +52,9 @@ class Scheduler:
         plan waits, the smaller the exact model at the end."""
         run = self._run
         self._keep_within(self._day.travel)
-        steps = [self._clear_day]
+        steps = [self._clear_day] if not self._auto or self._choices() <= _SMALL else []
         if self._auto:
-            anneal = partial(self._anneal, self._day.schedule, travel_first=True)
-            steps.insert(self._choices() <= _QUICK_TO_CLEAR, anneal)
+            steps.append(lambda: self._anneal(self._day.schedule, travel_first=True))
         if not self._travel_first:
             steps.append(self._allow_detours)
         elif not self._day.proven:
@@ -70,7 +77,7 @@ class Scheduler:
 
     def _anneal(self, start: Schedule, travel_first: bool) -> None:
         self._search = Search(self._run, self._timing, self._formations, start, travel_first)
-        self._search.briefly()
+        self._search.briefly(_PATIENCE if self._choices() <= _SMALL else inf)
 
     def _allow_detours(self) -> None:
         self._keep_within(sum(standing(self._run)))
@@ -80,8 +87,6 @@ class Scheduler:
     def _clear_day(self) -> None:
         """Looks for a plan of least travel in which nothing waits. Failing proves no bound."""
         run = self._run
-        if self._auto and self._choices() > _WORTH_A_MILP:
-            return
         with suppress(ModelTooLarge):  # the exact model says so, if it is too large as well
             hourly = Hourly(run.problem, self._timing, self._formations, run.model(), 0)
             hourly.totals.limit_travel(self._day.travel)
@@ -97,7 +102,7 @@ class Scheduler:
     def _finish(self) -> None:
         assert self._search
         if self._choices() <= _WORTH_A_MILP:
-            with suppress(ModelTooLarge), self._search.meanwhile(self._run.options.threads - 1):
+            with suppress(ModelTooLarge), self._search.meanwhile():
                 self._time_queues()
         self._search.to_the_end()
 
@@ -112,6 +117,8 @@ class Scheduler:
             hourly.totals.limit_travel(best.travel)
         else:
             hourly.totals.charge_travel()
+        if self._auto and len(hourly.model.rows) > _ROWS_IN_A_SECOND * sqrt(run.remaining()):
+            return  # HiGHS cannot be stopped within a relaxation, and would not end this one
         completed, _ = solve_model(run, hourly.fixed_to(start), "start", quiet=True)
         solve = solve_exactly if self._day.proven or not self._travel_first else solve_model
         _, source = solve(
@@ -121,6 +128,7 @@ class Scheduler:
             decode=lambda values: plan_of(hourly.decode(values)),
             start=dict(enumerate(completed.values or ())),
             until=run.over,
+            parameters=_TIMING_QUEUES,
             threads=1 if self._auto else None,
         )
         settle(run, source)

@@ -7,7 +7,8 @@ from contextlib import contextmanager
 from functools import cache
 from importlib import import_module
 from itertools import count
-from typing import Any
+from math import inf
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,11 +22,25 @@ from railplan.run import Run, own_method
 
 _LOADER = "compile the annealing of empty lots"
 _REASON = "Annealing finds little waiting sooner than the MILP, which then has less to search."
-_FIRST_MOVES = 1000  # a train, in the first round; each round doubles it
-_BRIEF_ROUNDS = 5
-_HOT, _COLD = 0.4, 0.01  # in typical loading times of a lot
-_TRAVEL_WEIGHTS = 1000.0, 10.0, 3.0  # in turn: more travel for a while may lead to another day
+_FIRST_MOVES = 1500  # a train, in each of the first rounds; they double after every kind of round
+_BRIEF_MOVES = 1000  # times trains squared, since the MILP that follows slows about as fast
+_MOST_THREADS = 16
 _SLICE_SECONDS = 0.03
+
+
+class _Round(NamedTuple):
+    """Temperatures are in typical loading times of a lot."""
+
+    hot: float
+    cold: float
+    travel_weight: float
+
+
+_ROUNDS = (
+    _Round(0.4, 0.02, 1000.0),
+    _Round(0.06, 0.04, 1000.0),  # keeps a good plan while its last queues drift to a free gap
+    _Round(2.0, 0.03, 10.0),  # gets over long holds, and may travel more on the way to another day
+)
 
 
 @cache
@@ -60,28 +75,33 @@ class Search:
         tables = self._layout.tables
         self._scale = max(60.0, float(np.median(tables.loading / tables.lots)))
         self._trains, self._rounds = len(start), count()
-        self._best, self._record = self._layout.encode(start), (np.inf, np.inf)
-        self._moves_a_second = np.inf
+        self._best, self._record = self._layout.encode(start), (inf, inf)
+        self._moves_a_second, self._moves = inf, 0
         self._source = own_method("simulated annealing", _REASON, compiled=True)
 
-    def briefly(self) -> None:
+    def briefly(self, patience: float = inf) -> None:
+        """Takes half the time at most, and waits `patience` seconds at most for a compile."""
         run = self._run
-        patience = run.elapsed() + min(2, run.remaining() / 4)
         deadline = run.elapsed() + run.remaining() / 2
-        if _await_compiled(lambda: run.stopped() or run.elapsed() > patience):
-            for _ in range(_BRIEF_ROUNDS):
-                self._round(deadline, run.over)
+        enough = _BRIEF_MOVES * max(self._trains, 25) * self._trains
+        latest = min(deadline, run.elapsed() + patience)
+        if _await_compiled(lambda: run.stopped() or run.elapsed() > latest):
+            self._on_every_thread(
+                deadline, lambda: self._moves > enough or run.over()
+            )
 
     def to_the_end(self) -> None:
-        with self.meanwhile(self._run.options.threads - 1):
-            self._repeat(self._run.over)
+        self._on_every_thread(self._run.options.time_limit, self._run.over)
 
     @contextmanager
-    def meanwhile(self, threads: int) -> Iterator[None]:
-        done = threading.Event()
+    def meanwhile(self, deadline: float = inf) -> Iterator[None]:
+        """Anneals on every thread but the caller's."""
+        run, done = self._run, threading.Event()
+        deadline = min(deadline, run.options.time_limit)
+        threads = min(run.options.threads, _MOST_THREADS) - 1
         with ThreadPoolExecutor(max(1, threads)) as pool:
             tasks = [
-                pool.submit(self._repeat, lambda: done.is_set() or self._run.over())
+                pool.submit(self._repeat, deadline, lambda: done.is_set() or run.over())
                 for _ in range(threads)
             ]
             try:
@@ -91,27 +111,34 @@ class Search:
         for task in tasks:
             task.result()
 
-    def _repeat(self, over: Callable[[], bool]) -> None:
+    def _on_every_thread(self, deadline: float, over: Callable[[], bool]) -> None:
+        with self.meanwhile(deadline):
+            self._repeat(deadline, over)
+
+    def _repeat(self, deadline: float, over: Callable[[], bool]) -> None:
         if _await_compiled(over):
-            while not over():
-                self._round(self._run.options.time_limit, over)
+            while not over() and self._run.elapsed() < deadline:
+                self._round(deadline, over)
 
     def _round(self, deadline: float, over: Callable[[], bool]) -> None:
         """Heats the best schedule and cools it, in slices short enough to stop between."""
         run, kernel, tables = self._run, compiled(), self._layout.tables
         number, began = next(self._rounds), run.elapsed()
         affordable = self._moves_a_second * max(0.9 * (deadline - began), _SLICE_SECONDS)
-        moves = int(min(_FIRST_MOVES * self._trains * 2 ** min(number, 10), affordable)) + 1
-        weight = _TRAVEL_WEIGHTS[number % len(_TRAVEL_WEIGHTS)] if self._travel_first else 1.0
+        doublings, kind = divmod(number, len(_ROUNDS))
+        moves = int(min(_FIRST_MOVES * self._trains * 2 ** min(doublings, 10), affordable)) + 1
+        hot, cold, weight = _ROUNDS[kind]
+        weight = weight if self._travel_first else 1.0
         board, room = self._layout.board(f"{run.options.seed} {number}"), kernel.scratch(tables)
         kernel.load(tables, board, self._best)
-        cooling = (_COLD / _HOT) ** (1 / moves)
+        cooling = (cold / hot) ** (1 / moves)
         made, size, next_offer = 0, 1000, began
         while made < moves and not over() and run.elapsed() < deadline:
-            heat = Heat(_HOT * self._scale * cooling**made, cooling, weight)
+            heat = Heat(hot * self._scale * cooling**made, cooling, weight)
             size = min(size, moves - made)
             kernel.anneal(tables, board, room, heat, size, self._travel_first)
             made += size
+            self._moves += size
             self._moves_a_second = made / max(1e-6, run.elapsed() - began)
             size = min(4 * size, int(self._moves_a_second * _SLICE_SECONDS) + 1)
             if (now := run.elapsed()) >= next_offer:
