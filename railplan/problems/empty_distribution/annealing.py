@@ -2,6 +2,8 @@
 
 An event is one possible delivery; within a mine, events are numbered in the order of loading.
 Formation 0 is no train. Times are floats, which hold whole seconds exactly and cannot overflow.
+A departure that must be used may stay vacant for a while, at a cost: three short trains can then
+become two long ones, and two long ones elsewhere three short ones, in separate moves.
 Importing this module compiles it.
 """
 
@@ -15,6 +17,7 @@ from railplan.problems.empty_distribution.tables import Board, Heat, Ints, Table
 
 _NEAR = 12  # departures either side
 _MOST_TRAINS = 4  # in one move
+_TRIES = 24  # at finding a train through the same yard
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -108,16 +111,48 @@ def _train_slot(board: Board) -> int:
 
 
 @_compiled
+def _vacant_slot(tables: Tables, board: Board) -> int:
+    slot = _below(board, len(board.trains))
+    while board.trains[slot] or not tables.required[slot]:
+        slot = (slot + 1) % len(board.trains)
+    return slot
+
+
+@_compiled
+def _fellow_slot(tables: Tables, board: Board, slot: int) -> int:
+    """Most often, one whose train splits at the same yard: such trains can trade any lots."""
+    for _ in range(_TRIES):
+        other = _other_slot(tables, board, slot, tables.slot_origin[slot])
+        if other != slot and tables.yard[board.trains[other]] == tables.yard[board.trains[slot]]:
+            break
+    return other
+
+
+@_compiled
+def _any_slot(tables: Tables, board: Board, slot: int) -> int:
+    """Most often, one with a train."""
+    other = _other_slot(tables, board, slot, tables.slot_origin[_train_slot(board)])
+    if not board.trains[other] and _below(board, 4):
+        return _train_slot(board)
+    if not _below(board, 8):  # perhaps of an origin that sends nothing yet
+        return _below(board, len(board.trains))
+    return other
+
+
+@_compiled
 def _pick(tables: Tables, board: Board, slots: Any, many: int, swapping: bool) -> bool:
     """Picks different slots, the first with a train. For a swap they share an origin."""
-    slots[0] = _train_slot(board)
+    first = slots[0] = _train_slot(board)
+    fellows = tables.yard[board.trains[first]] > 0 and _below(board, 2)
     for index in range(1, many):
-        origin = tables.slot_origin[slots[0] if swapping else _train_slot(board)]
-        slots[index] = _other_slot(tables, board, slots[0], origin)
-        if not swapping and not board.trains[slots[index]] and _below(board, 4):
-            slots[index] = _train_slot(board)
-        elif not swapping and not _below(board, 8):  # perhaps of an origin that sends nothing yet
-            slots[index] = _below(board, len(board.trains))
+        if swapping:
+            slots[index] = _other_slot(tables, board, first, tables.slot_origin[first])
+        elif index == 1 and board.totals[2] and _below(board, 2):
+            slots[index] = _vacant_slot(tables, board)
+        elif fellows:
+            slots[index] = _fellow_slot(tables, board, first)
+        else:
+            slots[index] = _any_slot(tables, board, first)
         for earlier in range(index):
             if slots[earlier] == slots[index]:
                 return False
@@ -154,7 +189,7 @@ def _resize(tables: Tables, board: Board, slots: Any, sizes: Any, many: int) -> 
         for other in range(many):
             if tables.slot_origin[slots[other]] == origin:
                 spare += tables.size[board.trains[slots[other]]] - sizes[other]
-        if spare < 0 or sizes[index] < tables.sizes[tables.sizes_first[origin]]:
+        if spare < 0 or sizes[index] < 0:
             return False
     return True
 
@@ -219,14 +254,23 @@ def _exchange(tables: Tables, board: Board, room: Any, many: int) -> float:
 
 
 @_compiled
+def _vacated(tables: Tables, board: Board, slot: int, formation: int) -> int:
+    """The change in vacancies if the slot gets this formation."""
+    return int(tables.required[slot] * (int(formation == 0) - int(board.trains[slot] == 0)))
+
+
+@_compiled
 def load(tables: Tables, board: Board, trains: Any) -> None:
     for slot in range(len(trains)):
         board.totals[0] += tables.travel[trains[slot]] - tables.travel[board.trains[slot]]
+        board.totals[2] += _vacated(tables, board, slot, trains[slot])
         board.totals[1] += _assign(tables, board, slot, trains[slot])
 
 
 @_compiled
 def _keep_if_best(board: Board, travel_first: bool) -> None:
+    if board.totals[2]:
+        return
     travel, waiting = board.totals[0], board.totals[1]
     major, minor = (travel, waiting) if travel_first else (travel + waiting, 0.0)
     if major < board.record[0] or (major == board.record[0] and minor < board.record[1]):
@@ -243,20 +287,25 @@ def anneal(
     _keep_if_best(board, travel_first)
     for _ in range(moves):
         temperature *= heat.cooling
-        many, travel, changed = _propose(tables, board, room), 0.0, False
+        many, travel, vacated, changed = _propose(tables, board, room), 0.0, 0, False
         for index in range(many):
             old, new = board.trains[room[0, index]], room[2, index]
             travel += tables.travel[new] - tables.travel[old]
+            vacated += _vacated(tables, board, room[0, index], new)
             changed |= old != new
         if not changed:
             continue
         allowed = -temperature * np.log((1 + _below(board, 1 << 30)) / (1 << 30))
+        allowed -= heat.travel_weight * travel + heat.vacancy_cost * vacated
+        if allowed < -board.totals[1]:
+            continue
         waiting = _exchange(tables, board, room, many)
-        if waiting + heat.travel_weight * travel > allowed:
+        if waiting > allowed:
             _exchange(tables, board, room, many)
             continue
         board.totals[0] += travel
         board.totals[1] += waiting
+        board.totals[2] += vacated
         _keep_if_best(board, travel_first)
 
 
@@ -266,7 +315,8 @@ def _compile() -> None:
         return record(*(np.zeros(0, np.int64 if kind == Ints else np.float64) for kind in kinds))
 
     tables, board, row = blank(Tables), blank(Board), np.zeros(0, np.int64)
-    for kernel, rest in ((load, [row]), (anneal, [row[None], Heat(1.0, 1.0, 1.0), 0, True])):
+    heat = Heat(1.0, 1.0, 1.0, 1.0)
+    for kernel, rest in ((load, [row]), (anneal, [row[None], heat, 0, True])):
         cast(Any, kernel).compile(tuple(map(typeof, [tables, board, *rest])))
 
 

@@ -30,9 +30,19 @@ _WORTH_A_MILP = 40_000
 _ROWS_IN_A_SECOND = 4_000  # of the exact model's relaxation, whose time grows with their square
 _PATIENCE = 2  # seconds that a small problem waits for Numba, since the MILP can do without
 
-# The flows along time make HiGHS's simplex crawl. Their bound is tight, so few nodes follow.
+# The flows along time make HiGHS's simplex crawl, and with it all that solves many relaxations.
+# Their bound is tight, so plain branching ends soonest.
 _TIMING_QUEUES = {
-    "highs": {"mip_lp_solver": "ipm", "mip_heuristic_run_root_reduced_cost": False},
+    "highs": {
+        "presolve": "off",
+        "mip_lp_solver": "ipm",
+        "mip_heuristic_effort": 0.0,
+        "mip_heuristic_run_rens": False,
+        "mip_heuristic_run_rins": False,
+        "mip_heuristic_run_root_reduced_cost": False,
+        "mip_pool_soft_limit": 1,
+        "mip_pscost_minreliable": 0,
+    },
 }
 
 

@@ -86,9 +86,7 @@ class Search:
         enough = _BRIEF_MOVES * max(self._trains, 25) * self._trains
         latest = min(deadline, run.elapsed() + patience)
         if _await_compiled(lambda: run.stopped() or run.elapsed() > latest):
-            self._on_every_thread(
-                deadline, lambda: self._moves > enough or run.over()
-            )
+            self._on_every_thread(deadline, lambda: self._moves > enough or run.over())
 
     def to_the_end(self) -> None:
         self._on_every_thread(self._run.options.time_limit, self._run.over)
@@ -134,7 +132,10 @@ class Search:
         cooling = (cold / hot) ** (1 / moves)
         made, size, next_offer = 0, 1000, began
         while made < moves and not over() and run.elapsed() < deadline:
-            heat = Heat(hot * self._scale * cooling**made, cooling, weight)
+            cooled = cooling**made
+            heat = Heat(
+                hot * self._scale * cooled, cooling, weight, self._vacancy_cost(hot * cooled)
+            )
             size = min(size, moves - made)
             kernel.anneal(tables, board, room, heat, size, self._travel_first)
             made += size
@@ -145,6 +146,10 @@ class Search:
                 self._offer(board)
                 next_offer = now + 10 * (run.elapsed() - now)  # checking a plan takes time too
         self._offer(board)
+
+    def _vacancy_cost(self, temperature: float) -> float:
+        """Cheap only at the start of a hot round, so that every round ends with none."""
+        return self._scale / temperature
 
     def _offer(self, board: Board) -> None:
         run, record = self._run, (board.record[0], board.record[1])

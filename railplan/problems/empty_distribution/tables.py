@@ -22,13 +22,15 @@ class Tables(NamedTuple):
     slot_first: Ints  # by origin
     sizes_first: Ints  # by origin
     origin_key: Ints
-    sizes: Ints  # ascending, from 0 where a departure may go unused
+    sizes: Ints  # with 0, for no train
     slot_origin: Ints
+    required: Ints  # by slot: 1 if a train must leave
     mine_key: Ints
     queue_first: Ints  # by mine
     busy_until: Floats
     key: Ints  # by formation, ascending: its origin's key plus a mine's key for each lot
     size: Ints
+    yard: Ints  # numbered from 1, with 0 for direct trains and −1 for no train
     travel: Floats
     drop_first: Ints  # by formation
     drop_row: Ints  # where a drop's events begin in `events`: one for each departure
@@ -48,18 +50,20 @@ class Board(NamedTuple):
     queue: Ints  # each mine's events, in order
     start: Floats  # of each of those
     queue_end: Ints  # by mine
-    totals: Floats  # travel and waiting
+    totals: Floats  # travel, waiting, and vacancies: required slots with no train
     best: Ints
     record: Floats  # the rank of `best`
     dice: Ints
 
 
 class Heat(NamedTuple):
-    """The temperature at first, its factor for each move, and the cost of a second of travel."""
+    """The temperature at first, its factor for each move, and what a second of travel and a
+    vacancy cost in waiting."""
 
     temperature: float
     cooling: float
     travel_weight: float
+    vacancy_cost: float
 
 
 def _ints(values: Iterable[Any]) -> Ints:
@@ -94,7 +98,7 @@ class Layout:
             queue=np.zeros(places[-1], np.int64),
             start=np.zeros(places[-1]),
             queue_end=places[:-1].copy(),
-            totals=np.zeros(2),
+            totals=np.array([0, 0, self.tables.required.sum()], np.float64),
             best=np.zeros(slots, np.int64),
             record=np.full(2, np.inf),
             dice=_ints([random.Random(seed).getrandbits(62)]),
@@ -114,13 +118,14 @@ class Layout:
     def _origin_tables(self) -> dict[str, Any]:
         origins = self._problem.origins
         slots = [len(origin.departures) for origin in origins]
-        sizes = [[0] * (not o.use_every_departure) + sorted(o.train_sizes) for o in origins]
+        sizes = [[0, *origin.train_sizes] for origin in origins]
         return {
             "slot_first": _firsts(slots),
             "sizes_first": _firsts(map(len, sizes)),
             "origin_key": _ints(self._keys[origin.id] for origin in origins),
             "sizes": _ints(size for allowed in sizes for size in allowed),
             "slot_origin": np.repeat(_ints(range(len(origins))), slots),
+            "required": np.repeat(_ints(origin.use_every_departure for origin in origins), slots),
         }
 
     def _mine_tables(self) -> dict[str, Any]:
@@ -142,10 +147,12 @@ class Layout:
         mine = np.repeat(_ints(numbers[drop.mine] for _, drop in times), lengths)
         lots = np.repeat([float(drop.lots) for _, drop in times], lengths)
         held, arrival, loading = np.concatenate(list(times.values()), axis=1).astype(np.float64)
+        yards = {yard.id: number for number, yard in enumerate(self._problem.yards, 1)}
         order = np.lexsort((lots, arrival, mine))
         return {
             "key": _ints(map(self._key, trains)),
             "size": _ints(train.size for train in trains),
+            "yard": _ints([-1, *(yards.get(train.via or "", 0) for train in trains[1:])]),
             "travel": np.array([train.travel for train in trains], np.float64),
             "drop_first": _firsts(len(train.drops) for train in trains),
             "drop_row": _ints(rows[drop] for drop in drops),

@@ -7,13 +7,13 @@ import pytest
 from railplan.milp import solve_model
 from railplan.problems.empty_distribution import engine
 from railplan.problems.empty_distribution.distributing import distribute
-from railplan.problems.empty_distribution.formations import distinct_formations, services_of
+from railplan.problems.empty_distribution.formations import Slot, distinct_formations, services_of
 from railplan.problems.empty_distribution.search import Search
 from railplan.problems.empty_distribution.timing import Timing
 from railplan.request import read_request
 from railplan.solving import begin
 from tests.problems.empty_distribution import tiny
-from tests.problems.empty_distribution.paper import KIND
+from tests.problems.empty_distribution.paper import KIND, mine, network, origin
 from tests.support import solve
 
 SEEDS = range(40)
@@ -71,3 +71,16 @@ def test_annealing_alone_finds_the_optimum(objective):
         day, formations = distribute(run, services, timing), distinct_formations(services, list)
         Search(run, timing, formations, day.schedule, objective != "total_time").briefly()
         assert run.best.verdict.objective == optimum(seed, objective), seed
+
+
+def test_annealing_trades_long_trains_between_yards_when_every_departure_is_used():
+    """A does best with two long trains, and B must then take three short ones: all five change."""
+    port = origin(lots=12, sizes=[2, 3], departures=range(5), use_every_departure=True)
+    problem = network([port], [mine("A", 6), mine("B", 6, 0)], "O Y 9, O Z 9, Y A 9, Z B 9")
+    run = begin(read_request({"kind": KIND, "problem": problem, "options": {"threads": 1}}))
+    formations = distinct_formations(services_of(run.problem), list)
+    trains = {(train.via, train.size): train for train in formations}
+    start = [trains["Y", 2]] * 3 + [trains["Z", 3]] * 2
+    schedule = {Slot("O", 60 * at): train for at, train in enumerate(start)}
+    Search(run, Timing(run.problem, run.checkpoint), formations, schedule, True).briefly()
+    assert run.best.verdict.objective == 3 * (300 - 4)
