@@ -18,6 +18,7 @@ from railplan.problems.empty_distribution.tables import Board, Heat, Ints, Table
 _NEAR = 12  # departures either side
 _MOST_TRAINS = 4  # in one move
 _TRIES = 24  # at finding a train through the same yard
+_MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -38,8 +39,9 @@ def scratch(tables: Tables) -> Any:
 
 @_compiled
 def _below(board: Board, limit: int) -> int:
-    """A random number from 0 to `limit` − 1, by a linear congruential generator."""
-    board.dice[0] = board.dice[0] * 6364136223846793005 + 1442695040888963407
+    """A random number from 0 to `limit` − 1, by a linear congruential generator. Its state
+    wraps round as unsigned, since the compiler may assume that signed numbers never overflow."""
+    board.dice[0] = np.uint64(board.dice[0]) * _MULTIPLIER + _INCREMENT
     return int((((board.dice[0] >> 33) & 0x7FFFFFFF) * limit) >> 31)
 
 
@@ -143,7 +145,7 @@ def _any_slot(tables: Tables, board: Board, slot: int) -> int:
 def _pick(tables: Tables, board: Board, slots: Any, many: int, swapping: bool) -> bool:
     """Picks different slots, the first with a train. For a swap they share an origin."""
     first = slots[0] = _train_slot(board)
-    fellows = tables.yard[board.trains[first]] > 0 and _below(board, 2)
+    fellows = tables.yard[board.trains[first]] > 0 and _below(board, 2) == 0
     for index in range(1, many):
         if swapping:
             slots[index] = _other_slot(tables, board, first, tables.slot_origin[first])
