@@ -22,10 +22,10 @@ def run(bench):
             outcome == (51_200, "optimal"),
         )
     for name, keywords in WEEKS.items():
-        _within(bench, f"500 orders, {name}", week(**keywords), 30, time_limit=29.5)
-    _within(bench, "500 orders, stopping at 1%", week(11), 30, time_limit=29.5, gap=0.01)
+        _within(bench, f"500 orders, {name}", week(**keywords), 30, time_limit=29)
+    _within(bench, "500 orders, stopping at 1%", week(11), 30, time_limit=29, gap=0.01)
     large = week(16, orders=5000, services=200, yards=120, shape="mesh")
-    _within(bench, "5,000 orders, 1,400 trains", large, 65, time_limit=60)
+    _within(bench, "5,000 orders, 1,400 trains", large, 60, time_limit=50)
 
 
 def _within(bench, name, request, seconds, **options):

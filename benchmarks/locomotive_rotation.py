@@ -84,7 +84,7 @@ def _made_up(bench, name, request, gap):
         f"locomotives, {name}",
         f"{_said(got)}, gap {got.result['gap']:.2%}, "
         f"first plan {got.first_plan_seconds:.2f} s, {got.peak_mb:.0f} MB",
-        f"{f'fleet within {gap:.0%}' if gap else 'the least fleet'} in 30 s and 1 GB",
+        f"{f'fleet within {gap:.0%}' if gap else 'the least fleet'}, time limit 30 s, 1 GB",
         got.result["gap"] <= gap and got.peak_mb < 1024,
     )
 
