@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from railplan.problems.timetable.schema import MAX_ROUTE, MAX_TRAINS
+from railplan.problems.timetable.schema import MAX_ROUTE, MAX_STEPS, MAX_TRAINS
 from railplan.reading.fields import Count, Instant, Minutes, Number, Ref, Text
 from railplan.reading.records import Items, PlanRecord
 
@@ -42,7 +42,7 @@ class TimetablePlannedTrainSchema(PlanRecord):
 
 class TimetablePlanSchema(PlanRecord):
     builds = Plan
-    trains = Items(TimetablePlannedTrainSchema, most=MAX_TRAINS)
+    trains = Items(TimetablePlannedTrainSchema, most=MAX_TRAINS, most_inside={"steps": MAX_STEPS})
 
 
 class TimetableTrainMetricsSchema(PlanRecord):

@@ -89,8 +89,8 @@ class TimetableTrainSchema(Record):
 
 class TimetableProblemSchema(Record):
     builds = Problem
-    resources = Items(TimetableResourceSchema, most=5000)
-    trains = Items(TimetableTrainSchema, most=MAX_TRAINS)
+    resources = Items(TimetableResourceSchema, most=5000, most_inside={"closures": MAX_CLOSURES})
+    trains = Items(TimetableTrainSchema, most=MAX_TRAINS, most_inside={"steps": MAX_STEPS})
     period = Minutes(
         "The grid repeats after this: 1440 for a daily grid", positive=True, default=None
     )
@@ -101,17 +101,12 @@ class TimetableProblemSchema(Record):
     )
 
     @rule("resources", "trains")
-    def size_is_within_the_limits(
+    def work_is_within_the_limit(
         self, resources: list[Resource | None], trains: list[Train | None]
     ) -> Found:
         steps = [step for _, train in sound(trains) for step in train.steps]
         headways: dict[str | None, int] = {r.id: r.headway for _, r in sound(resources)}
         work = sum(step.minutes + headways.get(step.resource, 0) for step in steps) // MINUTE
-        closures = sum(len(resource.closures) for _, resource in sound(resources))
-        for field, what, size, most in (
-            ("trains", "steps", len(steps), MAX_STEPS),
-            ("trains", "minutes of steps and headways", work, MAX_WORK_MINUTES),
-            ("resources", "closures", closures, MAX_CLOSURES),
-        ):
-            if size > most:
-                yield (field,), f"The limit is {most:,} {what} in all; this problem has {size:,}."
+        if work > MAX_WORK_MINUTES:
+            what = "minutes of steps and headways in all"
+            yield ("trains",), f"The limit is {MAX_WORK_MINUTES:,} {what}; got {work:,}."
