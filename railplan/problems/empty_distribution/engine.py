@@ -38,7 +38,7 @@ def formulate(run: Run[Problem, Plan]) -> Model:
     travel = best.travel if travel_first else sum(best)
     budget = best.waiting if travel_first else sum(best) - day.travel if day.proven else inf
     formations = distinct_formations(services, run.checkpoint)
-    formations = shortlist(run, formations, travel, run.remaining() / 4)
+    formations = shortlist(run, formations, day.schedule.values(), travel, run.remaining() / 4)
     hourly = Hourly(problem, timing, formations, run.model(), budget)
     if travel_first:
         hourly.totals.limit_travel(travel)

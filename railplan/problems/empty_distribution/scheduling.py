@@ -75,7 +75,8 @@ class Scheduler:
                 step()
 
     def _keep_within(self, travel: int) -> None:
-        self._formations = shortlist(self._run, self._all, travel, self._run.remaining() / 8)
+        used = [*self._day.schedule.values(), *self._best().values()]
+        self._formations = shortlist(self._run, self._all, used, travel, self._run.remaining() / 8)
         self._run.log(f"{len(self._formations):,} of {len(self._all):,} formations can be of use")
 
     def _choices(self) -> int:

@@ -1,6 +1,6 @@
 """The formations that some day within a given travel can use. No other needs a departure."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from railplan.milp import solve_model
 from railplan.problems.empty_distribution.daily import Totals
@@ -10,16 +10,26 @@ from railplan.problems.empty_distribution.problem import Problem
 from railplan.run import Run
 from railplan.solvers.model import Model
 
+# With them, Gurobi calls some of these models infeasible that a known day satisfies exactly.
+_NO_DUAL_REDUCTIONS = {"gurobi": {"DualReductions": 0}}
+
 
 def shortlist(
-    run: Run[Problem, Plan], formations: Sequence[Formation], travel: int, seconds: float
+    run: Run[Problem, Plan],
+    formations: Sequence[Formation],
+    used: Iterable[Formation],
+    travel: int,
+    seconds: float,
 ) -> list[Formation]:
     """Asks for a day with formations not yet seen, until there is none. Without that proof in the
-    time, every formation stays."""
-    deadline, unseen = run.elapsed() + seconds, set(range(len(formations)))
+    time, every formation stays. Those `used` by a plan at hand count as seen."""
+    deadline, seen = run.elapsed() + seconds, {train.effect for train in used}
+    unseen = {index for index, train in enumerate(formations) if train.effect not in seen}
     while unseen and (left := deadline - run.elapsed()) > 0:
         model = _day_with_one_of(run, formations, unseen, travel)
-        solution, _ = solve_model(run, model, "shortlist", seconds=left, gap=1, quiet=True)
+        solution, _ = solve_model(
+            run, model, "shortlist", seconds=left, gap=1, quiet=True, parameters=_NO_DUAL_REDUCTIONS
+        )
         if solution.status == "infeasible":
             return [train for index, train in enumerate(formations) if index not in unseen]
         if solution.values is None:

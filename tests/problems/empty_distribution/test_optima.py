@@ -4,11 +4,13 @@ from functools import cache
 
 import pytest
 
+from benchmarks.empty_distribution_cases import variation
 from railplan.milp import solve_model
 from railplan.problems.empty_distribution import engine
 from railplan.problems.empty_distribution.distributing import distribute
 from railplan.problems.empty_distribution.formations import Slot, distinct_formations, services_of
 from railplan.problems.empty_distribution.search import Search
+from railplan.problems.empty_distribution.shortlist import shortlist
 from railplan.problems.empty_distribution.timing import Timing
 from railplan.request import read_request
 from railplan.solving import begin
@@ -84,3 +86,14 @@ def test_annealing_trades_long_trains_between_yards_when_every_departure_is_used
     schedule = {Slot("O", 60 * at): train for at, train in enumerate(start)}
     Search(run, Timing(run.problem, run.checkpoint), formations, schedule, True).briefly()
     assert run.best.verdict.objective == 3 * (300 - 4)
+
+
+def test_the_shortlist_of_ten_weeks_finds_every_formation_of_a_least_travel_plan(solver):
+    options = {"solver": solver, "threads": 1, "time_limit": 600}
+    run = begin(read_request(variation(0, days=70) | {"options": options}))
+    services = services_of(run.problem)
+    day = distribute(run, services, Timing(run.problem, run.checkpoint))
+    formations = distinct_formations(services, list)
+    kept = {train.effect for train in shortlist(run, formations, (), day.travel, 300)}
+    assert {train.effect for train in day.schedule.values()} <= kept
+    assert len(kept) < len(formations)
