@@ -1,11 +1,15 @@
 """Short ways to ask the library, for the tests of every kind."""
 
+import threading
 from itertools import cycle
 
 import pytest
 
 import railplan
 from railplan import examples
+from railplan.request import read_request
+from railplan.run import Watcher
+from railplan.solving import run_request
 
 EXAMPLES = (  # a quick one of each kind
     "wagons-sarzedo-week",
@@ -29,6 +33,17 @@ def solve(kind, problem, solver="auto", start_plan=None, **options):
         assert verdict["objective"] == result["objective"]
         assert verdict["metrics"] == result["metrics"]
     return result
+
+
+def until(request, enough, **options):
+    """Runs until `enough(run)`, which must come before the time limit. Leaves no thread."""
+    reached, threads = threading.Event(), set(threading.enumerate())
+    watcher = Watcher(reached.is_set, lambda run: run.best and enough(run) and reached.set())
+    options = request.get("options", {}) | {"time_limit": 300} | options
+    run = run_request(read_request(request | {"options": options}), watcher)
+    assert reached.is_set()
+    assert {each for each in threading.enumerate() if "compiling" not in each.name} <= threads
+    return run
 
 
 def broken_rules(kind, problem, plan):

@@ -12,6 +12,7 @@ from railplan.solvers.model import Model, ModelTooLarge
 
 VERSION = ".".join(map(str, gurobipy.gurobi.version()))
 _FREE_SIZE = 2000  # variables or rows, under the licence that gurobipy comes with
+_NO_SOLUTION = (GRB.INFEASIBLE, GRB.INF_OR_UNBD)
 
 
 def solve(model: Model, controls: Controls) -> Solution:
@@ -100,13 +101,19 @@ def _optimize(native: gurobipy.Model, variables: list[gurobipy.Var], controls: C
             native.terminate()
 
     native.optimize(callback)
+    if native.Status in _NO_SOLUTION:
+        # With dual reductions Gurobi has said so of a model with a solution. Ask again without.
+        native.Params.TimeLimit = max(0, controls.seconds - native.Runtime)
+        native.Params.DualReductions = 0
+        native.reset()
+        native.optimize(callback)
     relay.finish()
 
 
 def _solution(native: gurobipy.Model, variables: list[gurobipy.Var]) -> Solution:
     nodes, iterations = int(native.NodeCount), int(native.IterCount)
     # Our objectives are all bounded, so "infeasible or unbounded" means infeasible.
-    if native.Status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD):
+    if native.Status in _NO_SOLUTION:
         return Solution("infeasible", nodes=nodes, iterations=iterations)
     optimal = native.Status == GRB.OPTIMAL
     bound = finite(native.ObjBound) if native.IsMIP else native.ObjVal if optimal else None

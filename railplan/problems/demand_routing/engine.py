@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from railplan.problems.demand_routing.board import Board
-from railplan.problems.demand_routing.compiling import await_kernels
+from railplan.problems.demand_routing.compiling import KERNELS
 from railplan.problems.demand_routing.exact import solve_milp, whole_model
 from railplan.problems.demand_routing.loading import Loading
 from railplan.problems.demand_routing.plan import Plan
@@ -45,7 +45,7 @@ def formulate(run: Run[Problem, Plan]) -> Model:
 
 
 def warm_up() -> None:
-    await_kernels()
+    KERNELS.finish()
 
 
 def _greedily(board: Board, source: Source) -> None:

@@ -1,20 +1,15 @@
 """The compiled inner loops: the pricing of one order, and the moves of the annealing."""
 
-from collections.abc import Callable
 from math import inf, log
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from railplan.jit import inner, kernel
 from railplan.problems.demand_routing.primal_dual import Floats, Ints
-
-F = TypeVar("F", bound=Callable[..., Any])
 
 MAX_CHANGES = 24  # wagons, in one move
 _MAX_EVICTED = 5
-_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}  # nothing here allocates
-_INLINED: dict[str, Any] = {"no_cpython_wrapper": True, "forceinline": True}
 
 
 class Packing(NamedTuple):
@@ -36,18 +31,7 @@ class Packing(NamedTuple):
     fitting: Ints
 
 
-def _kernel(function: F) -> F:
-    try:
-        return cast(F, njit(cache=True, nogil=True, **_OPTIONS)(function))
-    except RuntimeError:  # nowhere to write a cache
-        return cast(F, njit(nogil=True, **_OPTIONS)(function))
-
-
-def _inner(function: F) -> F:
-    return cast(F, njit(**_INLINED, **_OPTIONS)(function))
-
-
-@_kernel
+@kernel
 def price_hops(
     hops: tuple[Ints, Ints, Ints, Ints, Ints, Ints],
     legs: tuple[Floats, Floats, Floats, float],
@@ -74,7 +58,7 @@ def price_hops(
             in_yard[own] = min(aboard[own], in_yard[later[hop] - start])
 
 
-@_kernel
+@kernel
 def exchange(p: Packing, moves: int, second: float, heat: float, seed: int) -> None:
     """Tries so many moves: one more wagon takes a route, others make way for it, and the room left
     over is filled again. A second costs `second` in worth, and `heat` is in worth too."""
@@ -99,14 +83,14 @@ def exchange(p: Packing, moves: int, second: float, heat: float, seed: int) -> N
                 p.room_before[p.rows[entry]] = p.room[p.rows[entry]]
 
 
-@_inner
+@inner
 def _change(p: Packing, route: int, wagons: int) -> None:
     p.wagons[route] += wagons
     for entry in range(p.route_starts[route], p.route_starts[route + 1]):
         p.room[p.rows[entry]] -= wagons * p.amounts[entry]
 
 
-@_inner
+@inner
 def _make_way(p: Packing) -> tuple[int, bool]:
     """How many wagons it took off, and whether the newcomer now fits."""
     first = p.route_starts[p.changed[0]]
@@ -124,7 +108,7 @@ def _make_way(p: Packing) -> tuple[int, bool]:
     return evicted, True
 
 
-@_inner
+@inner
 def _to_evict(p: Packing, row: int) -> int:
     """By chance, but mostly one that relieves many rows for little worth."""
     chosen, best = -1, 0.0
@@ -140,7 +124,7 @@ def _to_evict(p: Packing, row: int) -> int:
     return chosen
 
 
-@_inner
+@inner
 def _refill(p: Packing, evicted: int, second: float) -> int:
     """Adds wagons, the best first, and says how long `changed` is then."""
     found, count = _newly_fitting(p, evicted), 1 + evicted
@@ -159,7 +143,7 @@ def _refill(p: Packing, evicted: int, second: float) -> int:
     return count
 
 
-@_inner
+@inner
 def _newly_fitting(p: Packing, evicted: int) -> int:
     found = 0
     for step in range(1, 1 + evicted):
@@ -176,7 +160,7 @@ def _newly_fitting(p: Packing, evicted: int) -> int:
     return found
 
 
-@_inner
+@inner
 def _fits(p: Packing, route: int) -> bool:
     if p.room[p.rows[p.blocker[route]]] < p.amounts[p.blocker[route]]:
         return False

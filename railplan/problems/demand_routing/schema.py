@@ -10,7 +10,7 @@ from railplan.reading.records import Found, Items, Record, rule, sound
 
 TONNE = 1000
 VALUE_STEPS = 10_000  # a value counts to four decimals
-MAX_ORDERS = 20_000
+MAX_TRAINS = MAX_ORDERS = 20_000
 MAX_STOPS = 200  # of one train
 MAX_LEGS = 100_000  # in a repeating grid, every run that an order might take
 MAX_PAIRS = 300_000_000  # orders × those legs
@@ -181,7 +181,12 @@ class RoutingOrderSchema(Record):
 class RoutingProblemSchema(Record):
     builds = Problem
     yards = Items(RoutingYardSchema, "Where wagons start, end or change trains", most=1000)
-    trains = Items(RoutingTrainSchema, "The grid", most=20_000)
+    trains = Items(
+        RoutingTrainSchema,
+        "The grid",
+        most=MAX_TRAINS,
+        most_inside={"stops": MAX_LEGS + MAX_TRAINS},
+    )
     orders = Items(RoutingOrderSchema, "The demand", most=MAX_ORDERS)
     period = Minutes("Every train and every order repeats after this", least=1, default=None)
     nearly_empty_below = Number(

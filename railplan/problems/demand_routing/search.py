@@ -7,7 +7,7 @@ from random import Random
 from railplan.problems.demand_routing.annealing import Annealing
 from railplan.problems.demand_routing.board import Board
 from railplan.problems.demand_routing.columns import Bound, Columns
-from railplan.problems.demand_routing.compiling import await_kernels
+from railplan.problems.demand_routing.compiling import KERNELS
 from railplan.problems.demand_routing.loading import Loading, Path
 from railplan.run import own_method
 
@@ -21,7 +21,8 @@ _TIME_HEATS = 0.03, 0.002  # of a mean journey
 class Search:
     def __init__(self, board: Board) -> None:
         self._board, self._run = board, board.run
-        await_kernels(board.run.checkpoint)
+        KERNELS.finish(board.run.stopped)
+        board.run.checkpoint()
         self._columns = Columns(board.pricing, board.orders, board.best, board.run.checkpoint)
         self._journey = max(1, board.best.seconds / max(1, sum(board.best.wagons.values())))
         self._second = _TIME_WEIGHT * self._columns.mean_worth / self._journey

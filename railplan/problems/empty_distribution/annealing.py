@@ -7,12 +7,12 @@ become two long ones, and two long ones elsewhere three short ones, in separate 
 Importing this module compiles it.
 """
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 import numpy as np
-from numba import njit, typeof
+from numba import typeof
 
+from railplan.jit import kernel
 from railplan.problems.empty_distribution.tables import Board, Heat, Ints, Tables
 
 _NEAR = 12  # departures either side
@@ -20,24 +20,13 @@ _MOST_TRAINS = 4  # in one move
 _TRIES = 24  # at finding a train through the same yard
 _MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
 
-Function = TypeVar("Function", bound=Callable[..., Any])
-
-
-def _compiled(function: Function) -> Function:
-    # Nothing here allocates, so Numba's reference counting, which is slow on tuples, can go.
-    options: dict[str, Any] = {"nogil": True, "_nrt": False}
-    try:
-        return cast(Function, njit(cache=True, **options)(function))
-    except RuntimeError:  # nowhere to write a cache
-        return cast(Function, njit(**options)(function))
-
 
 def scratch(tables: Tables) -> Any:
     """Room for a move's slots, their sizes, their new formations, and their lots."""
     return np.zeros((4, _MOST_TRAINS * max(1, int(tables.size.max()))), np.int64)
 
 
-@_compiled
+@kernel
 def _below(board: Board, limit: int) -> int:
     """A random number from 0 to `limit` − 1, by a linear congruential generator. Its state
     wraps round as unsigned, since the compiler may assume that signed numbers never overflow."""
@@ -45,7 +34,7 @@ def _below(board: Board, limit: int) -> int:
     return int((((board.dice[0] >> 33) & 0x7FFFFFFF) * limit) >> 31)
 
 
-@_compiled
+@kernel
 def _toggle(tables: Tables, board: Board, event: int, adding: bool) -> float:
     """Puts a delivery into its mine's queue or takes it out, and gives the change in waiting."""
     mine, queue, start = tables.event_mine[event], board.queue, board.start
@@ -74,7 +63,7 @@ def _toggle(tables: Tables, board: Board, event: int, adding: bool) -> float:
     return float(change)
 
 
-@_compiled
+@kernel
 def _assign(tables: Tables, board: Board, slot: int, formation: int) -> float:
     """Gives a slot another train, and gives the change in waiting."""
     origin, old, change = tables.slot_origin[slot], board.trains[slot], 0.0
@@ -88,7 +77,7 @@ def _assign(tables: Tables, board: Board, slot: int, formation: int) -> float:
     return change
 
 
-@_compiled
+@kernel
 def _other_slot(tables: Tables, board: Board, slot: int, origin: int) -> int:
     """A slot of that origin; half the time, one about as far through its departures as `slot`."""
     first, many = (
@@ -104,7 +93,7 @@ def _other_slot(tables: Tables, board: Board, slot: int, origin: int) -> int:
     return int(first + lowest + _below(board, 2 * _NEAR + 1))
 
 
-@_compiled
+@kernel
 def _train_slot(board: Board) -> int:
     while True:
         slot = _below(board, len(board.trains))
@@ -112,7 +101,7 @@ def _train_slot(board: Board) -> int:
             return int(slot)
 
 
-@_compiled
+@kernel
 def _vacant_slot(tables: Tables, board: Board) -> int:
     slot = _below(board, len(board.trains))
     while board.trains[slot] or not tables.required[slot]:
@@ -120,7 +109,7 @@ def _vacant_slot(tables: Tables, board: Board) -> int:
     return slot
 
 
-@_compiled
+@kernel
 def _fellow_slot(tables: Tables, board: Board, slot: int) -> int:
     """Most often, one whose train splits at the same yard: such trains can trade any lots."""
     for _ in range(_TRIES):
@@ -130,7 +119,7 @@ def _fellow_slot(tables: Tables, board: Board, slot: int) -> int:
     return other
 
 
-@_compiled
+@kernel
 def _any_slot(tables: Tables, board: Board, slot: int) -> int:
     """Most often, one with a train."""
     other = _other_slot(tables, board, slot, tables.slot_origin[_train_slot(board)])
@@ -141,7 +130,7 @@ def _any_slot(tables: Tables, board: Board, slot: int) -> int:
     return other
 
 
-@_compiled
+@kernel
 def _pick(tables: Tables, board: Board, slots: Any, many: int, swapping: bool) -> bool:
     """Picks different slots, the first with a train. For a swap they share an origin."""
     first = slots[0] = _train_slot(board)
@@ -161,7 +150,7 @@ def _pick(tables: Tables, board: Board, slots: Any, many: int, swapping: bool) -
     return True
 
 
-@_compiled
+@kernel
 def _find(tables: Tables, board: Board, key: int) -> int:
     """Any formation with this origin and these lots, by whichever route; −1 if there is none."""
     low, high = 1, len(tables.key)
@@ -176,7 +165,7 @@ def _find(tables: Tables, board: Board, key: int) -> int:
     return int(low + _below(board, high - low)) if high > low else -1
 
 
-@_compiled
+@kernel
 def _resize(tables: Tables, board: Board, slots: Any, sizes: Any, many: int) -> bool:
     """Gives each slot but the last a random size of its origin's; the last takes the rest."""
     for index in range(many - 1):
@@ -196,7 +185,7 @@ def _resize(tables: Tables, board: Board, slots: Any, sizes: Any, many: int) -> 
     return True
 
 
-@_compiled
+@kernel
 def _deal(tables: Tables, board: Board, room: Any, many: int) -> bool:
     """Pools the lots of the picked trains, stirs them, and makes new trains of them."""
     slots, sizes, chosen, pool = room[0], room[1], room[2], room[3]
@@ -225,7 +214,7 @@ def _deal(tables: Tables, board: Board, room: Any, many: int) -> bool:
     return True
 
 
-@_compiled
+@kernel
 def _propose(tables: Tables, board: Board, room: Any) -> int:
     """Writes a move's slots and new formations into `room`, and gives their number; 0 for none."""
     slots, chosen, kind = room[0], room[2], _below(board, 16)
@@ -242,7 +231,7 @@ def _propose(tables: Tables, board: Board, room: Any) -> int:
     )
 
 
-@_compiled
+@kernel
 def _exchange(tables: Tables, board: Board, room: Any, many: int) -> float:
     """Makes the move, leaving the old formations in `room`, so that a second call undoes it."""
     change = 0.0
@@ -255,13 +244,13 @@ def _exchange(tables: Tables, board: Board, room: Any, many: int) -> float:
     return change
 
 
-@_compiled
+@kernel
 def _vacated(tables: Tables, board: Board, slot: int, formation: int) -> int:
     """The change in vacancies if the slot gets this formation."""
     return int(tables.required[slot] * (int(formation == 0) - int(board.trains[slot] == 0)))
 
 
-@_compiled
+@kernel
 def load(tables: Tables, board: Board, trains: Any) -> None:
     for slot in range(len(trains)):
         board.totals[0] += tables.travel[trains[slot]] - tables.travel[board.trains[slot]]
@@ -269,7 +258,7 @@ def load(tables: Tables, board: Board, trains: Any) -> None:
         board.totals[1] += _assign(tables, board, slot, trains[slot])
 
 
-@_compiled
+@kernel
 def _keep_if_best(board: Board, travel_first: bool) -> None:
     if board.totals[2]:
         return
@@ -281,7 +270,7 @@ def _keep_if_best(board: Board, travel_first: bool) -> None:
             board.best[slot] = board.trains[slot]
 
 
-@_compiled
+@kernel
 def anneal(
     tables: Tables, board: Board, room: Any, heat: Heat, moves: int, travel_first: bool
 ) -> None:
@@ -318,8 +307,8 @@ def _compile() -> None:
 
     tables, board, row = blank(Tables), blank(Board), np.zeros(0, np.int64)
     heat = Heat(1.0, 1.0, 1.0, 1.0)
-    for kernel, rest in ((load, [row]), (anneal, [row[None], heat, 0, True])):
-        cast(Any, kernel).compile(tuple(map(typeof, [tables, board, *rest])))
+    for entry, rest in ((load, [row]), (anneal, [row[None], heat, 0, True])):
+        cast(Any, entry).compile(tuple(map(typeof, [tables, board, *rest])))
 
 
 _compile()

@@ -9,7 +9,7 @@ from railplan.problems.empty_distribution.hourly import Hourly
 from railplan.problems.empty_distribution.plan import Plan
 from railplan.problems.empty_distribution.problem import Problem
 from railplan.problems.empty_distribution.scheduling import Scheduler
-from railplan.problems.empty_distribution.search import compiled
+from railplan.problems.empty_distribution.search import KERNELS
 from railplan.problems.empty_distribution.shortlist import shortlist
 from railplan.problems.empty_distribution.standing import standing
 from railplan.problems.empty_distribution.timing import Timing
@@ -48,4 +48,4 @@ def formulate(run: Run[Problem, Plan]) -> Model:
 
 
 def warm_up() -> None:
-    compiled()
+    KERNELS.finish()

@@ -109,7 +109,12 @@ class BranchClosureSchema(WindowSchema):
 
 class DistributionProblemSchema(Record):
     builds = Problem
-    origins = Items(EmptiesOriginSchema, "Where trains leave from", most=100)
+    origins = Items(
+        EmptiesOriginSchema,
+        "Where trains leave from",
+        most=100,
+        most_inside={"departures": MAX_DEPARTURES},
+    )
     yards = Items(EmptiesYardSchema, "Where trains split", most=200, default=())
     mines = Items(MineSchema, "Where lots are loaded", most=500)
     links = Items(EmptiesLinkSchema, "Origin to mine, origin to yard, yard to mine", most=10_000)
@@ -140,11 +145,6 @@ class DistributionProblemSchema(Record):
         for index, link in sound(links):
             if link.source in names and link.target in names:
                 yield ("links", index, "to"), "A link from a yard must lead to a mine."
-
-    @rule("origins")
-    def departures_are_within_the_limit(self, origins: list[Origin | None]) -> Found:
-        if (found := sum(len(origin.departures) for _, origin in sound(origins))) > MAX_DEPARTURES:
-            yield ("origins",), f"The limit is {MAX_DEPARTURES:,} departures in all; got {found:,}."
 
     @rule("origins", "yards", "mines", "links")
     def size_is_within_the_limits(self, *lists: list[Any]) -> Found:

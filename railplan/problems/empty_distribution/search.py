@@ -4,7 +4,6 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from functools import cache
 from importlib import import_module
 from itertools import count
 from math import inf
@@ -12,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from railplan.compiling import Compilation
 from railplan.problems.empty_distribution.formations import Formation, Schedule, plan_of
 from railplan.problems.empty_distribution.plan import Plan
 from railplan.problems.empty_distribution.problem import Problem
@@ -20,7 +20,6 @@ from railplan.problems.empty_distribution.tables import Board, Heat, Layout
 from railplan.problems.empty_distribution.timing import Timing
 from railplan.run import Run, own_method
 
-_LOADER = "compile the annealing of empty lots"
 _REASON = "Annealing finds little waiting sooner than the MILP, which then has less to search."
 _FIRST_MOVES = 1500  # a train, in each of the first rounds; they double after every kind of round
 _BRIEF_MOVES = 1000  # times trains squared, since the MILP that follows slows about as fast
@@ -43,20 +42,11 @@ _ROUNDS = (
 )
 
 
-@cache
-def compiled() -> Any:
+def _annealing() -> Any:
     return import_module("railplan.problems.empty_distribution.annealing")
 
 
-def _await_compiled(give_up: Callable[[], bool]) -> bool:
-    """Numba cannot be interrupted, so it works in a thread that ends when the cache is filled."""
-    loader = next((thread for thread in threading.enumerate() if thread.name == _LOADER), None)
-    if loader is None and not compiled.cache_info().currsize:
-        loader = threading.Thread(target=compiled, name=_LOADER)
-        loader.start()
-    while loader and loader.is_alive() and not give_up():
-        loader.join(_SLICE_SECONDS)
-    return bool(compiled.cache_info().currsize)
+KERNELS = Compilation(_annealing)
 
 
 class Search:
@@ -85,7 +75,7 @@ class Search:
         deadline = run.elapsed() + run.remaining() / 2
         enough = _BRIEF_MOVES * max(self._trains, 25) * self._trains
         latest = min(deadline, run.elapsed() + patience)
-        if _await_compiled(lambda: run.stopped() or run.elapsed() > latest):
+        if KERNELS.finish(lambda: run.stopped() or run.elapsed() > latest):
             self._on_every_thread(deadline, lambda: self._moves > enough or run.over())
 
     def to_the_end(self) -> None:
@@ -114,13 +104,13 @@ class Search:
             self._repeat(deadline, over)
 
     def _repeat(self, deadline: float, over: Callable[[], bool]) -> None:
-        if _await_compiled(over):
+        if KERNELS.finish(over):
             while not over() and self._run.elapsed() < deadline:
                 self._round(deadline, over)
 
     def _round(self, deadline: float, over: Callable[[], bool]) -> None:
         """Heats the best schedule and cools it, in slices short enough to stop between."""
-        run, kernel, tables = self._run, compiled(), self._layout.tables
+        run, kernel, tables = self._run, _annealing(), self._layout.tables
         number, began = next(self._rounds), run.elapsed()
         affordable = self._moves_a_second * max(0.9 * (deadline - began), _SLICE_SECONDS)
         doublings, kind = divmod(number, len(_ROUNDS))

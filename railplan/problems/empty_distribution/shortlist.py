@@ -10,9 +10,6 @@ from railplan.problems.empty_distribution.problem import Problem
 from railplan.run import Run
 from railplan.solvers.model import Model
 
-# With them, Gurobi calls some of these models infeasible that a known day satisfies exactly.
-_NO_DUAL_REDUCTIONS = {"gurobi": {"DualReductions": 0}}
-
 
 def shortlist(
     run: Run[Problem, Plan],
@@ -27,9 +24,7 @@ def shortlist(
     unseen = {index for index, train in enumerate(formations) if train.effect not in seen}
     while unseen and (left := deadline - run.elapsed()) > 0:
         model = _day_with_one_of(run, formations, unseen, travel)
-        solution, _ = solve_model(
-            run, model, "shortlist", seconds=left, gap=1, quiet=True, parameters=_NO_DUAL_REDUCTIONS
-        )
+        solution, _ = solve_model(run, model, "shortlist", seconds=left, gap=1, quiet=True)
         if solution.status == "infeasible":
             return [train for index, train in enumerate(formations) if index not in unseen]
         if solution.values is None:

@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 from zlib import crc32
 
-from numba import njit
 from numba.core import cgutils, types
 from numba.extending import intrinsic, overload, register_jitable
 
+from railplan.jit import UNWRAPPED, kernel
 from railplan.problems.timetable import chance, reroute, resequence, routing, timeline
 from railplan.problems.timetable.grid import Grid
 from railplan.problems.timetable.kernels import Kernel
@@ -19,13 +19,6 @@ from railplan.problems.timetable.tables import Tables, Zone
 from railplan.problems.timetable.windows import windows_of
 
 _MODULES = (chance, timeline, routing, reroute, resequence)
-# No reference counts, no checks for zero, and no wrappers for functions that only kernels call.
-_OPTIONS: Any = {
-    "_nrt": False,
-    "error_model": "numpy",
-    "no_cpython_wrapper": True,
-    "no_cfunc_wrapper": True,
-}
 
 
 def kernels() -> dict[str, Kernel]:
@@ -41,22 +34,13 @@ def kernels() -> dict[str, Kernel]:
         resequence.resequence(*arguments)
         return sources
 
-    found = {"reroute": _jit(rerouting), "resequence": _jit(resequencing)}
+    found: dict[str, Kernel] = {"reroute": kernel(rerouting), "resequence": kernel(resequencing)}
     train = Train("T", (Step(60, None, None, None, None),) * 2, 0, None, 1, None)
     grid = Grid(Problem((), (train,), None, "total_completion"))
     tables = Tables(grid, windows_of(grid))
     Rerouter(tables, 0, found["reroute"]).begin(tables.steps.low, Zone())
     Resequencer(tables, 0, found["resequence"]).begin(tables.steps.low, Zone())
     return found
-
-
-def _jit(function: Kernel) -> Kernel:
-    options: Any = {"nogil": True, "_nrt": False}
-    try:
-        compiled: Kernel = njit(cache=True, **options)(function)
-    except RuntimeError:  # nowhere to write a cache
-        compiled = njit(**options)(function)
-    return compiled
 
 
 @intrinsic
@@ -70,7 +54,7 @@ def _move(typing, values, source, target, size):  # type: ignore[no-untyped-def]
     return types.void(values, types.int64, types.int64, types.int64), generate
 
 
-@overload(timeline.shift, jit_options=_OPTIONS)
+@overload(timeline.shift, jit_options=UNWRAPPED)
 def _shift(values, start, stop, by):  # type: ignore[no-untyped-def]
     """Numba would copy overlapping slices through a new array, and a loop is slower by far."""
     move: Any = _move  # Numba supplies its first argument
@@ -80,4 +64,4 @@ def _shift(values, start, stop, by):  # type: ignore[no-untyped-def]
 for _module in _MODULES:
     for _, _function in getmembers(_module, isfunction):
         if _function.__module__ == _module.__name__ and _function is not timeline.shift:
-            register_jitable(**_OPTIONS)(_function)
+            register_jitable(**UNWRAPPED)(_function)

@@ -21,7 +21,7 @@ SMALL = 250  # operations that can move
 MOST_FOR_CPSAT = 20_000  # operations; past this it is slow to stop, and takes gigabytes
 STALLED = "The search had stopped gaining."
 
-warm_up = kernels.load
+warm_up = kernels.COMPILATION.finish
 
 
 def solve(run: Run[Problem, Plan]) -> None:

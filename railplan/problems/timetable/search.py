@@ -56,11 +56,9 @@ class Search:
 
     def _wait_for_kernels(self) -> None:
         """Meanwhile it searches in plain Python, but seldom: the compiler needs the interpreter."""
-        kernels.load_meanwhile()
         searcher = Rerouter(self.tables, self._seed())
         self._source = own_method(Rerouter.method, self.reason)
-        while kernels.loading() and not self.desk.finished():
-            time.sleep(0.02)
+        while not kernels.COMPILATION.finish(give_up=lambda: True) and not self.desk.finished():
             if self.run.elapsed() > self._gained_at + 1 and self.desk.offer_seconds < 0.1:
                 searcher.begin(self.desk.starts, Zone())
                 until = time.monotonic() + 0.25

@@ -1,8 +1,8 @@
 """Solves a problem of unit trains."""
 
-from concurrent.futures import ThreadPoolExecutor, wait
 from importlib import import_module
 
+from railplan.compiling import Compilation
 from railplan.problems.unit_trains import formulation, proofs
 from railplan.problems.unit_trains.board import Board
 from railplan.problems.unit_trains.construct import PACES, construct
@@ -17,6 +17,7 @@ from railplan.solvers.interface import Source
 from railplan.solvers.model import Model
 
 _PORTFOLIO = f"{__package__}.portfolio"  # imported only when needed, since it loads Numba
+_KERNELS = Compilation(lambda: import_module(_PORTFOLIO).compile_kernels())
 
 
 def solve(run: Run[Problem, Plan]) -> None:
@@ -45,7 +46,7 @@ def formulate(run: Run[Problem, Plan]) -> Model:
 
 
 def warm_up() -> None:
-    import_module(_PORTFOLIO).compile_kernels()
+    _KERNELS.finish()
 
 
 def _first_plan(run: Run[Problem, Plan], hint: Plan | None) -> Board:
@@ -73,18 +74,5 @@ def _solve_by_any_means(board: Board) -> None:
     run = board.run
     if not run.over():
         proofs.quick(board)
-    if not run.over():
-        _await_kernels(run)
+    if not run.over() and _KERNELS.finish(run.stopped):
         import_module(_PORTFOLIO).solve(board)
-
-
-def _await_kernels(run: Run[Problem, Plan]) -> None:
-    """Compiling cannot be interrupted. If the run ends first, it goes on to fill the cache."""
-    pool = ThreadPoolExecutor(1)
-    compiling = pool.submit(warm_up)
-    try:
-        while not wait([compiling], timeout=0.05).done:
-            run.checkpoint()
-    finally:
-        pool.shutdown(wait=compiling.done())
-    compiling.result()

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from railplan.problems.unit_trains.compiled import inner, kernel
+from railplan.jit import inner, kernel
 
 Whole = NDArray[np.int64]
 Real = NDArray[np.float64]

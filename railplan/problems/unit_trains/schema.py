@@ -130,7 +130,7 @@ class OreTrainSchema(Record):
 class OreProblemSchema(Record):
     builds = Problem
     origins = Items(OreOriginSchema, most=200)
-    terminals = Items(OreTerminalSchema, most=1000)
+    terminals = Items(OreTerminalSchema, most=1000, most_inside={"closures": MAX_CLOSURES})
     links = Items(
         OreLinkSchema, "A train can take a flow only where all three legs are linked", most=50_000
     )
@@ -146,11 +146,6 @@ class OreProblemSchema(Record):
     def one_link_each_way(self, links: list[Link | None]) -> Found:
         for index, first in repeated((i, (link.source, link.target)) for i, link in sound(links)):
             yield ("links", index), f"Duplicate of item {first}: the same `from` and `to`."
-
-    @rule("terminals")
-    def closures_are_within_the_limit(self, terminals: list[Terminal | None]) -> Found:
-        if (closures := sum(len(t.closures) for _, t in sound(terminals))) > MAX_CLOSURES:
-            yield ("terminals",), f"The limit is {MAX_CLOSURES:,} closures; got {closures:,}."
 
     @rule("flows", "trains")
     def size_is_within_the_limit(self, flows: list[Flow | None], trains: list[Train]) -> Found:

@@ -5,7 +5,7 @@ from benchmarks.demand_routing_weeks import week
 from railplan import examples
 from railplan.problems.demand_routing import engine
 from railplan.problems.demand_routing.board import Board
-from railplan.problems.demand_routing.compiling import await_kernels
+from railplan.problems.demand_routing.compiling import KERNELS
 from railplan.problems.demand_routing.pricing import Prices
 from railplan.request import read_request
 from railplan.run import Watcher
@@ -75,7 +75,7 @@ def test_both_pricings_give_the_same_routes(seed):
     board = Board(begin(read_request({"kind": KIND, "problem": tiny.grid(seed)})))
     wagon, kg = np.random.default_rng(seed).random((2, len(board.run.problem.legs)))
     prices, pricing = Prices(wagon, kg / 50_000, 0.001), board.pricing
-    await_kernels()
+    KERNELS.finish()
     plain, compiled = (
         {c.order: (c.least(), c.cheapest()) for c in costs(board.orders, prices)}
         for costs in (pricing.costs, pricing.compiled_costs)

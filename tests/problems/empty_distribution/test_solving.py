@@ -10,7 +10,6 @@ from railplan import examples
 from railplan.problems.empty_distribution import KIND as EMPTIES
 from railplan.problems.kind import Shown
 from railplan.request import read_request
-from railplan.run import Watcher
 from railplan.solving import run_request
 from tests.problems.empty_distribution.paper import (
     KIND,
@@ -22,7 +21,7 @@ from tests.problems.empty_distribution.paper import (
     slowdown,
     train,
 )
-from tests.support import solve
+from tests.support import solve, until
 
 # O is nearer, but its two trains leave so close together that the second would queue for 90.
 NEAR_OR_CLEAR = network(
@@ -107,16 +106,6 @@ def test_a_start_plan_keeps_its_trains_where_that_costs_nothing(trains, solver):
 def test_a_start_plan_with_no_waiting_gives_way_to_less_travel(solver):
     start = {"trains": [train(0, A=1), train(500, origin="P", A=1)]}
     assert figures(solve(KIND, NEAR_OR_CLEAR, solver, start)) == ("optimal", 200, 90)
-
-
-def until(request, enough):
-    """Runs until `enough(run)`, which must come before the time limit."""
-    reached = threading.Event()
-    watcher = Watcher(reached.is_set, lambda run: run.best and enough(run) and reached.set())
-    options = request.get("options", {}) | {"time_limit": 300}
-    run = run_request(read_request(request | {"options": options}), watcher)
-    assert reached.is_set()
-    return run
 
 
 def test_a_stop_leaves_a_plan_that_is_not_called_optimal(solver):

@@ -1,7 +1,6 @@
 """The searches, driven by counts of moves, and `auto` on grids too large for a proof."""
 
 import random
-import threading
 
 import numpy as np
 import pytest
@@ -18,17 +17,16 @@ from railplan.problems.timetable.tables import Tables, Zone
 from railplan.problems.timetable.windows import windows_of
 from railplan.problems.timetable.zones import Zoning
 from railplan.request import read_request
-from railplan.run import Watcher
-from railplan.solving import run_request
 from tests.problems.timetable.paper import KIND
 from tests.problems.timetable.tiny import tiny_grid
+from tests.support import until
 
 PLAIN = ("headways", "closures", "windows", "fixed")  # what the resequencer covers
 
 
 @pytest.fixture(autouse=True, scope="module")
 def _compiled():
-    kernels.load()
+    kernels.COMPILATION.finish()
 
 
 def first_attempt(request):
@@ -104,16 +102,6 @@ def test_trains_that_found_no_path_come_in_late_and_then_on_time(features):
     objective(tables, starts)
 
 
-def until(request, enough, **options):
-    """Runs until `enough(run)`, which must come before the time limit."""
-    reached, threads = threading.Event(), set(threading.enumerate())
-    watcher = Watcher(reached.is_set, lambda run: run.best and enough(run) and reached.set())
-    run = run_request(read_request(request | {"options": {"time_limit": 300} | options}), watcher)
-    assert reached.is_set()
-    assert set(threading.enumerate()) <= threads
-    return run
-
-
 def searched(run):
     return "Numba" in run.best.source.method
 
@@ -148,6 +136,6 @@ def test_tight_latest_starts_still_get_a_plan():
 
 def test_a_first_plan_does_not_wait_for_the_compiler(monkeypatch):
     monkeypatch.setattr(kernels, "_compiled", {})
-    monkeypatch.setattr(kernels, "load_meanwhile", lambda: None)
+    monkeypatch.setattr(kernels.COMPILATION, "finish", lambda give_up: False)
     assert until(corridor(7, 1), lambda run: True).outcome() == "feasible"
     assert not kernels.ready()

@@ -7,12 +7,11 @@ from benchmarks.unit_trains_generator import ore_system
 from railplan import examples
 from railplan.errors import SolveError
 from railplan.request import read_request
-from railplan.run import Watcher
 from railplan.solvers import choice
 from railplan.solvers.interface import Controls
-from railplan.solving import begin, run_request
+from railplan.solving import begin
 from tests.problems.unit_trains.paper import flow, plan, system, train
-from tests.support import solve
+from tests.support import solve, until
 
 KIND = "unit_trains"
 TWO = [train("A"), train("B")]
@@ -89,15 +88,6 @@ def test_a_plan_gives_every_time_of_the_loop():
         "unload_queue": 0,
     }
     assert set(spare.values()) == {"C", None}
-
-
-def until(request, enough):
-    """Runs until `enough(run)`, which must come before the time limit."""
-    reached = threading.Event()
-    watcher = Watcher(reached.is_set, lambda run: run.best and enough(run) and reached.set())
-    run = run_request(read_request(request), watcher)
-    assert reached.is_set()
-    return run
 
 
 @pytest.mark.parametrize("queue_order", ["free", "listed"])

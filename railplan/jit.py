@@ -1,5 +1,5 @@
-"""How the inner loops are compiled. Numba's cache watches one file, so each module of kernels
-calls only its own functions."""
+"""How the searches' inner loops are compiled. Numba's cache watches one file, so a module of
+kernels calls only its own functions."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -10,7 +10,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # Kernels allocate nothing, and counting references to their arrays would take most of the time.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
-_UNWRAPPED: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+UNWRAPPED: Any = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+"""Numba's options for a function that only kernels call."""
 
 
 def kernel(function: F) -> F:
@@ -22,5 +23,5 @@ def kernel(function: F) -> F:
 
 
 def inner(function: F) -> F:
-    """Called only from kernels."""
-    return cast(F, njit(forceinline=True, **_OPTIONS | _UNWRAPPED)(function))
+    """Called only from kernels, and inlined there."""
+    return cast(F, njit(forceinline=True, **UNWRAPPED)(function))

@@ -1,0 +1,29 @@
+"""Compiles a search without keeping a run from stopping."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+
+_PATIENCE_SECONDS = 0.03
+
+
+class Compilation:
+    """Numba cannot be interrupted, so it works once, on a thread of its own. That goes on when the
+    run has ended: the cache that it fills on disk spares every later process."""
+
+    def __init__(self, compile: Callable[[], object]) -> None:
+        self._compile, self._lock = compile, threading.Lock()
+        self._work: Future[object] | None = None
+
+    def finish(self, give_up: Callable[[], bool] = lambda: False) -> bool:
+        """Begins it if need be, and waits. False if it gave up first."""
+        with self._lock:
+            if self._work is None:
+                thread = ThreadPoolExecutor(1, "compiling")
+                self._work = thread.submit(self._compile)
+                thread.shutdown(wait=False)
+        while not wait([self._work], _PATIENCE_SECONDS).done:
+            if give_up():
+                return False
+        self._work.result()
+        return True
