@@ -5200,7 +5200,7 @@ components:
       type: object
       properties:
         solver:
-          description: 'What produced the plan: `gurobi`, `highs`, `cp-sat` or `railplan`'
+          description: 'What made the plan: `gurobi`, `highs`, `cp-sat`, `or-tools` or `railplan`'
           type: string
         solver_version:
           type: string

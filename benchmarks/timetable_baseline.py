@@ -17,7 +17,7 @@ def plain_cpsat(problem, seconds):
     resources = {resource["id"]: resource for resource in problem["resources"]}
     starts, ends, stays = {}, [], defaultdict(list)
     for train in problem["trains"]:
-        starts[train["id"]] = own = _route(model, train, horizon)
+        starts[train["id"]] = own = _route(model, train, resources, horizon)
         for index, step in enumerate(train["steps"]):
             if resource := resources.get(step.get("resource")):
                 stay = _stay(model, resource, step, own[index : index + 2], horizon)
@@ -43,20 +43,26 @@ def _horizon(problem):
     return max(instants) + sum(s["minutes"] + headway for train in trains for s in train["steps"])
 
 
-def _route(model, train, horizon):
-    release, steps = train.get("earliest_start", 0), train["steps"]
-    starts = [
-        model.new_int_var(
-            step.get("earliest_start", release), step.get("latest_start", horizon), ""
-        )
-        for step in steps
-    ]
+def _route(model, train, resources, horizon):
+    release, steps, starts = train.get("earliest_start", 0), train["steps"], []
+    for before, step in pairwise([None, *steps]):
+        if before and _follows_at_once(before, step, resources):
+            starts.append(starts[-1] + before["minutes"])
+            continue
+        window = step.get("earliest_start", release), step.get("latest_start", horizon)
+        starts.append(model.new_int_var(*window, ""))
+        if before:
+            model.add(starts[-1] >= starts[-2] + before["minutes"])
+            if "max_wait" in before:
+                model.add(starts[-1] <= starts[-2] + before["minutes"] + before["max_wait"])
     model.add(starts[0] <= train.get("latest_start", horizon))
-    for step, (start, following) in zip(steps, pairwise(starts), strict=False):
-        model.add(following >= start + step["minutes"])
-        if "max_wait" in step:
-            model.add(following <= start + step["minutes"] + step["max_wait"])
     return starts
+
+
+def _follows_at_once(before, step, resources):
+    """Plain running needs no variable. With one for it, CP-SAT leaves a quarter more waiting."""
+    blocking = resources.get(before.get("resource"), {}).get("blocking")
+    return set(step) == {"minutes"} and not blocking
 
 
 def _stay(model, resource, step, starts, horizon):

@@ -67,7 +67,7 @@ class JobPageSchema(Record):
 
 
 class StatisticsSchema(Record):
-    solver = Text("What produced the plan: `gurobi`, `highs`, `cp-sat` or `railplan`")
+    solver = Text("What made the plan: `gurobi`, `highs`, `cp-sat`, `or-tools` or `railplan`")
     solver_version = Text()
     method = Text()
     reason = Text("Why `auto` chose it", nullable=True)

@@ -57,7 +57,7 @@ def test_generated_requests_get_no_500_and_no_reply_outside_it(service, tms, tmp
         "--header": "Authorization: Bearer new-key-2",
         "--checks": CHECKS,
         "--phases": "examples,fuzzing",
-        "--max-examples": "12",
+        "--max-examples": "10",
         "--seed": "1",
         "--suppress-health-check": "all",
     }

@@ -31,6 +31,7 @@ _PARAMETERS: dict[str, dict[str, object]] = {
 
 _APART = "a minimum-cost flow for each class"
 _IN_TURN = "a minimum-cost flow for each class in turn, with prices on the trains"
+_QUICKLY = "a minimum-cost flow for each class in turn, for the fleet alone"
 _LARGE = 60_000  # arcs
 _ROUNDS, _ROUNDS_IF_LARGE, _STEPS_A_ROUND = 2, 15, 4
 
@@ -67,6 +68,11 @@ class _Engine:
     def by_flows(self) -> None:
         run = self._run
         classes = Classes(run.problem, self.networks, run.checkpoint)
+        source = self._flow_source(
+            _QUICKLY, "A large grid needs a plan before the exact flows end."
+        )
+        if (source.variables or 0) > _LARGE:
+            self._offer(classes.quickly(), source)
         if (apart := classes.apart(exact_costs)) is not None:
             source = self._flow_source(_APART, "No two classes compete for a place on a train.")
             run.tighten(self._rank(apart)[0], source)

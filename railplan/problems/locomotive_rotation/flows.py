@@ -71,6 +71,10 @@ class Classes:
             flows.append(flow)
         return flows
 
+    def quickly(self) -> list[Ints] | None:
+        """With light running free the costs are small, and a flow takes a third of the time."""
+        return self.in_turn(self._least, lambda network: network.wraps)
+
     def fit(self, flows: Sequence[Ints]) -> bool:
         taken = self.aboard(flows).sum(axis=0)
         return bool(np.all((self.needed <= taken) & (taken <= self.room)))

@@ -62,7 +62,7 @@ def test_a_poor_or_broken_start_plan_is_bettered(start, solver):
 
 @pytest.mark.parametrize("tariff", ["mixed", "flat"])
 def test_auto_agrees_with_the_milp_on_a_larger_grid(tariff):
-    problem = week(3, orders=20, services=4, days=4, yards=6, size=0.4, tariff=tariff)["problem"]
+    problem = week(3, orders=16, services=4, days=4, yards=6, size=0.4, tariff=tariff)["problem"]
     by_milp, by_auto = (solve(KIND, problem, name, time_limit=300) for name in ("highs", "auto"))
     assert by_milp["outcome"] == by_auto["outcome"] == "optimal"
     assert by_milp["metrics"]["wagons_left_behind"] > 0

@@ -2,9 +2,10 @@ import pytest
 
 from benchmarks.locomotive_rotation import week
 from railplan import examples
+from railplan.problems.locomotive_rotation import engine
 from tests.problems.locomotive_rotation import tiny
 from tests.problems.locomotive_rotation.paper import KIND, grid, train
-from tests.support import solve
+from tests.support import solve, until
 
 OUT, BACK = train("out", "XY", 0, 40), train("back", "YX", 50, 90)
 PAPER = {
@@ -90,3 +91,12 @@ def test_auto_agrees_with_the_milp_on_a_larger_grid(seed, classes):
     by_milp = figures(solve(KIND, problem, "highs", time_limit=300))
     assert by_milp[0] == "optimal"
     assert figures(solve(KIND, problem, time_limit=300)) == by_milp
+
+
+def test_a_large_grid_has_a_quick_plan_first_and_the_same_optimum(monkeypatch):
+    request = week(2, trains=40, yards=6)
+    usual = solve(KIND, request["problem"])["metrics"]
+    monkeypatch.setattr(engine, "_LARGE", 0)
+    assert "fleet alone" in until(request, lambda run: True).best.source.method
+    after = solve(KIND, request["problem"])["metrics"]
+    assert (after["fleet"], after["light_minutes"]) == (usual["fleet"], usual["light_minutes"])
