@@ -26,9 +26,12 @@ def listen(settings: Settings, host: str, port: int) -> socket.socket:
         )
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        return socket.create_server((host, port), family=family, backlog=2048)
+        listener = socket.create_server((host, port), family=family, backlog=2048)
     except OSError as error:
         raise BadSetting(f"Cannot listen on {host} port {port}: {error.strerror}.") from None
+    # gunicorn sets this too, but a connection made before it starts would lose 40 ms a reply.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
 
 
 def server_options(settings: Settings) -> dict[str, Any]:

@@ -1,10 +1,12 @@
 """Who gets in, and the stated limits."""
 
 import os
+import socket
 import subprocess
 
 import pytest
 
+from service.server import listen
 from tests.service.caller import WEEK, Caller, eventually
 from tests.service.cluster import Cluster
 from workers.processes import python_command
@@ -114,3 +116,10 @@ def test_bad_settings_are_all_named_and_no_secret_is_shown():
     with pytest.raises(BadSetting, match=r"RAILPLAN_API_KEYS.*RAILPLAN_CONCURRENCY") as refusal:
         read_settings(given)
     assert "secret" not in str(refusal.value)
+
+
+def test_a_connection_made_before_gunicorn_starts_sends_without_delay():
+    with listen(read_settings({}), "127.0.0.1", 0) as listener:
+        socket.create_connection(listener.getsockname()).close()
+        with listener.accept()[0] as connection:
+            assert connection.getsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY)
