@@ -73,7 +73,8 @@ class Attempt:
             return None
         now = time.monotonic()
         self._log += update.log if len(self._log) < MAX_PENDING_LOG else ""
-        self._latest = update.snapshot or self._latest
+        if update.snapshot and (update.snapshot.outcome != "unknown" or not self._has_answer()):
+            self._latest = update.snapshot  # two threads send them, so an old one can come late
         if update.seconds_left is not None:
             self._clock_zero = now - (update.elapsed_seconds or 0)
             self._deadline = now + update.seconds_left + OVERRUN_SECONDS

@@ -22,7 +22,7 @@ from typing import Any
 from railplan import warm
 from railplan.errors import InvalidRequest, SolveError
 from railplan.request import read_plan, read_request
-from railplan.result import progress_of, result_of
+from railplan.result import result_of
 from railplan.run import Run, Watcher
 from railplan.solving import begin, complete
 from railplan.views.changes import Comparison
@@ -31,6 +31,7 @@ from workers.processes import follow_parent
 from workers.solver_process import Snapshot, Task, Update
 
 TICK_SECONDS = 0.1
+LATE_SECONDS = 1
 SNAPSHOT_SHARE = 0.05  # of the time, at most, goes into writing out plans that are not final
 TRIM_AFTER_SECONDS = 0.5
 
@@ -51,13 +52,15 @@ class Solve:
         earlier = json.loads(task.result) if task.result else basis and basis["result"]
         plan = earlier and earlier["plan"] and read_plan(request, self._document, earlier["plan"])
         self._lines: deque[str] = deque()
-        watcher = Watcher(stop_requested=stop.is_set, log=self._lines.append)
+        self._sending, self._awaits_plan = threading.Lock(), False
+        watcher = Watcher(stop.is_set, self._send_late_first_plan, self._lines.append)
         self.run: Run[Any, Any] = begin(self._request, watcher, plan or None)
 
     def to_the_end(self) -> None:
         ended = threading.Event()
         reporter = threading.Thread(target=self._report_until, args=(ended,), daemon=True)
         self._send(seconds_left=self.run.remaining())
+        self._awaits_plan = self.run.best is None
         reporter.start()
         try:
             complete(self.run)
@@ -67,6 +70,14 @@ class Solve:
             self._send(returned=True)
         snapshot, reason = self._snapshot()
         self._send(snapshot=snapshot, ending=Ending("done", reason))
+
+    def _send_late_first_plan(self, run: Run[Any, Any]) -> None:
+        """From the engine's own thread. In a large job its next call may hold the interpreter for
+        seconds, and the reporter with it."""
+        if self._awaits_plan and run.best:
+            self._awaits_plan = False
+            if run.elapsed() > LATE_SECONDS:
+                self._send(snapshot=self._snapshot()[0])
 
     def _report_until(self, ended: threading.Event) -> None:
         run, due = self.run, 0.0
@@ -90,8 +101,9 @@ class Solve:
         return Snapshot(encode(result), result["outcome"], figures), reason
 
     def _send(self, **news: Any) -> None:
-        log = "".join(self._lines.popleft() for _ in range(len(self._lines)))
-        self._slot.send(Update(log, progress_of(self.run)["elapsed_seconds"], **news))
+        with self._sending:
+            log = "".join(self._lines.popleft() for _ in range(len(self._lines)))
+            self._slot.send(Update(log, round(self.run.elapsed(), 3), **news))
 
 
 def _serve(task: Task, slot: Connection, stop: threading.Event) -> None:

@@ -71,7 +71,7 @@ class _Engine:
         source = self._flow_source(
             _QUICKLY, "A large grid needs a plan before the exact flows end."
         )
-        if (source.variables or 0) > _LARGE:
+        if len(self.networks) > 1 and (source.variables or 0) > _LARGE:
             self._offer(classes.quickly(), source)
         if (apart := classes.apart(exact_costs)) is not None:
             source = self._flow_source(_APART, "No two classes compete for a place on a train.")
