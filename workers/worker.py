@@ -10,6 +10,7 @@ import warnings
 from multiprocessing import RawValue
 from typing import Any
 
+import billiard
 from celery import signals
 from celery.exceptions import SecurityWarning
 from celery.worker.consumer import Consumer
@@ -88,7 +89,7 @@ def run_worker(settings: Settings) -> int:
         slot.leave_at.value = slot.leave_at.value or time.monotonic() + settings.drain_seconds
         sweeper.leave()
 
-    signals.setup_logging.connect(lambda **_: None, weak=False)  # ours stays
+    signals.setup_logging.connect(_keep_our_logging)
     signals.worker_process_init.connect(slot.prepare, weak=False)
     signals.worker_ready.connect(lambda **_: sweeper.start(), weak=False)
     signals.worker_shutting_down.connect(leave, weak=False)
@@ -107,6 +108,10 @@ def run_worker(settings: Settings) -> int:
     logs.log("worker starting", slots=settings.concurrency)
     worker.start()
     return int(worker.exitcode or 0)
+
+
+def _keep_our_logging(**_: Any) -> None:
+    billiard.get_logger().propagate = True  # or a slot's death is told in plain text
 
 
 def _in_the_background() -> None:

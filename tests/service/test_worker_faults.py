@@ -1,5 +1,6 @@
 """Solvers and workers that die, hang or grow."""
 
+import json
 import signal
 
 import pytest
@@ -41,6 +42,10 @@ def test_a_job_outlives_its_solver_and_its_worker_and_keeps_its_plan(cluster, ap
     first = api.with_plan(path)["progress"]["objective"]
     cluster.solver_of(worker).kill()
     running_again(api, path, 2)
+    cluster.solver_of(worker).parent().kill()  # its slot
+    eventually(lambda: "SIGKILL" in (cluster.folder / "log").read_text())
+    told = [line for line in (cluster.folder / "log").read_text().splitlines() if "SIGKILL" in line]
+    assert json.loads(told[0])["level"] == "error"
     cluster.kill(worker)
     cluster.worker()
     assert running_again(api, path, 3)["progress"]["objective"] >= first
