@@ -1,9 +1,12 @@
 """Time. Code counts whole seconds; requests and results count minutes from an arbitrary zero."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import datetime, timedelta
+from typing import TypeVar
+
+T = TypeVar("T", int, float)
 
 MINUTE = 60
 HOUR = 3600
@@ -38,3 +41,14 @@ def counting_from(start: datetime | None) -> Iterator[None]:
         yield
     finally:
         _zero.reset(token)
+
+
+def joined(spans: Iterable[tuple[T, T]]) -> list[tuple[T, T]]:
+    """Stretches of time in order, with those that touch or overlap made one."""
+    merged: list[tuple[T, T]] = []
+    for start, end in sorted(spans):
+        if merged and start <= merged[-1][1]:
+            merged[-1] = merged[-1][0], max(merged[-1][1], end)
+        else:
+            merged.append((start, end))
+    return merged

@@ -59,15 +59,15 @@ def progress_of(run: Run[Any, Any]) -> Progress:
     }
 
 
-def result_of(run: Run[Any, Any], start: datetime | None, final: bool = True) -> Result:
+def result_of(run: Run[Any, Any], start: datetime | None) -> Result:
     with run.lock:
         kind, best, outcome, progress = run.kind, run.best, run.outcome(), progress_of(run)
     with counting_from(start):
         return {
             "kind": kind.name,
             "outcome": outcome,
-            "final": final,
-            "stop_reason": _stop_reason(run) if final else None,
+            "final": True,
+            "stop_reason": _stop_reason(run),
             "objective": progress["objective"],
             "bound": progress["bound"],
             "gap": progress["gap"],

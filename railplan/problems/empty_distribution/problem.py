@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from railplan.reading.links import Link
+
 
 @dataclass(frozen=True)
 class Origin:
@@ -33,13 +35,6 @@ class Mine:
     max_lots_per_train: int | None
     busy_until: int
     slowdowns: tuple[Slowdown, ...]
-
-
-@dataclass(frozen=True)
-class Link:
-    source: str
-    target: str
-    seconds: int
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,6 @@ from typing import Any
 from railplan.clock import MINUTE
 from railplan.problems.empty_distribution.problem import (
     Closure,
-    Link,
     Mine,
     Origin,
     Problem,
@@ -24,13 +23,13 @@ from railplan.reading.fields import (
     Number,
     Ref,
 )
+from railplan.reading.links import Link, repeated_ways
 from railplan.reading.records import (
     Entries,
     Found,
     Items,
     Record,
     WindowSchema,
-    repeated,
     rule,
     sound,
 )
@@ -136,8 +135,7 @@ class DistributionProblemSchema(Record):
 
     @rule("links")
     def links_differ(self, links: list[Link | None]) -> Found:
-        for index, first in repeated((i, (link.source, link.target)) for i, link in sound(links)):
-            yield ("links", index), f"Duplicate of item {first}: the same `from` and `to`."
+        return repeated_ways("links", ((i, (link.source, link.target)) for i, link in sound(links)))
 
     @rule("yards", "links")
     def one_yard_a_train(self, yards: list[Yard | None], links: list[Link | None]) -> Found:

@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from railplan.reading.fields import MAX_DURATION_MINUTES, Count, Id, Instant, Minutes, Ref
-from railplan.reading.records import Found, Items, Record, repeated, rule, sound
+from railplan.reading.links import repeated_ways
+from railplan.reading.records import Found, Items, Record, rule, sound
 
 MAX_CLASSES = 50
 MAX_ON_TRAIN = 50  # pulling, and as many again in tow
@@ -110,8 +111,8 @@ class RotationProblemSchema(Record):
 
     @rule("light_moves")
     def one_move_a_link(self, moves: list[LightMove | None]) -> Found:
-        for index, first in repeated((i, (m.origin, m.destination)) for i, m in sound(moves)):
-            yield ("light_moves", index), f"Duplicate of item {first}: the same `from` and `to`."
+        ways = ((i, (move.origin, move.destination)) for i, move in sound(moves))
+        return repeated_ways("light_moves", ways)
 
     @rule("trains", "light_moves")
     def size_is_within_the_limit(

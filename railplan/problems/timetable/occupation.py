@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice, pairwise, zip_longest
 from typing import Any, NamedTuple
 
+from railplan.clock import joined
 from railplan.problems.timetable.schema import Problem, Resource
 
 MOST_NAMED = 50  # trains in one conflict: naming them all could take quadratic time
@@ -86,13 +87,8 @@ def intrusions(
     resource: Resource, uses: Sequence[Occupation], period: int | None
 ) -> Iterator[tuple[str, int, int]]:
     """Each train that takes the resource while it is closed, from when to when."""
-    closed: list[list[int]] = []
     pieces = (piece for w in resource.closures for piece in folded(w.start, w.end, period))
-    for start, end, _ in sorted(pieces):
-        if closed and start <= closed[-1][1]:
-            closed[-1][1] = max(closed[-1][1], end)
-        else:
-            closed.append([start, end])
+    closed = joined((start, end) for start, end, _ in pieces)
     for use in uses if closed else ():
         clear = min(use.clear, use.start + period) if period else use.clear
         for start, end, _ in folded(use.start, clear, period):

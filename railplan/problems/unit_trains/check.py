@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from heapq import heappop, heappush
 from typing import Any, NamedTuple
 
-from railplan.clock import minutes
+from railplan.clock import joined, minutes
 from railplan.findings import Verdict, Violation
 from railplan.problems.unit_trains.plan import Duty, Plan
 from railplan.problems.unit_trains.schema import Flow, Problem, Terminal, Train, legs
@@ -133,13 +133,7 @@ def _early_starts(terminal: Terminal, visits: list[Visit]) -> Iterator[Violation
 
 def _closed(terminal: Terminal) -> list[Window]:
     """Its closures in order, with those that overlap joined."""
-    joined: list[Window] = []
-    for window in sorted(terminal.closures, key=lambda window: window.start):
-        if joined and window.start <= joined[-1].end:
-            joined[-1] = Window(joined[-1].start, max(joined[-1].end, window.end))
-        else:
-            joined.append(window)
-    return joined
+    return [Window(*span) for span in joined((w.start, w.end) for w in terminal.closures)]
 
 
 def _closures(terminal: Terminal, visits: list[Visit]) -> Iterator[Violation]:

@@ -4,6 +4,7 @@ from collections import Counter
 
 import numpy as np
 
+from railplan.clock import joined
 from railplan.problems.unit_trains.network import LOAD, STAGES, UNLOAD, Network, Route, Schedule
 from railplan.problems.unit_trains.pricing import Answer, Market, Real, Whole
 
@@ -15,13 +16,7 @@ def busy_times(network: Network, schedule: Schedule) -> Real:
         route = network.routes[index]
         for stage, arrival in enumerate((route.arrival[train], starts[LOAD] + route.lag)):
             stays.append((arrival - margin, starts[stage] + route.lasts[stage] + margin))
-    joined: list[list[float]] = []
-    for start, end in sorted(stays):
-        if joined and start <= joined[-1][1]:
-            joined[-1][1] = max(joined[-1][1], end)
-        else:
-            joined.append([start, end])
-    return np.array(joined)
+    return np.array(joined(stays))
 
 
 def divide(busy: Real, periods: int) -> Real:

@@ -8,9 +8,10 @@ from railplan.problems.unit_trains.annealing import anneal
 from railplan.problems.unit_trains.board import Board
 from railplan.problems.unit_trains.construct import construct
 from railplan.problems.unit_trains.network import Network
-from railplan.problems.unit_trains.schema import Flow, Link, Origin, Problem, Terminal, Train
+from railplan.problems.unit_trains.schema import Flow, Origin, Problem, Terminal, Train
 from railplan.problems.unit_trains.search import Search
 from railplan.problems.unit_trains.tables import layout_of, work_from
+from railplan.reading.links import Link
 from railplan.run import own_method
 from railplan.words import number
 

@@ -5,13 +5,13 @@ from functools import cached_property
 
 from railplan.clock import MINUTE
 from railplan.reading.fields import Choice, Count, Id, Instant, Minutes, Ref
+from railplan.reading.links import Link, repeated_ways
 from railplan.reading.records import (
     Found,
     Items,
     Record,
     Window,
     WindowSchema,
-    repeated,
     rule,
     sound,
 )
@@ -32,13 +32,6 @@ class Terminal:
     id: str
     berths: int
     closures: tuple[Window, ...]
-
-
-@dataclass(frozen=True)
-class Link:
-    source: str
-    target: str
-    seconds: int
 
 
 @dataclass(frozen=True)
@@ -144,8 +137,7 @@ class OreProblemSchema(Record):
 
     @rule("links")
     def one_link_each_way(self, links: list[Link | None]) -> Found:
-        for index, first in repeated((i, (link.source, link.target)) for i, link in sound(links)):
-            yield ("links", index), f"Duplicate of item {first}: the same `from` and `to`."
+        return repeated_ways("links", ((i, (link.source, link.target)) for i, link in sound(links)))
 
     @rule("flows", "trains")
     def size_is_within_the_limit(self, flows: list[Flow | None], trains: list[Train]) -> Found:
